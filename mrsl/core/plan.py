@@ -1,0 +1,150 @@
+"""A plan as arrays of positions, and the way between it and a `Solution`."""
+
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from mrsl.model.arrays import Arrays, column
+from mrsl.model.solution import Assignment, Shelter, Shipment, Solution
+from mrsl.model.vectors import Bools, Floats, Ints, freeze_arrays, total_by
+from mrsl.model.violations import UnknownId
+
+
+@attrs.frozen(eq=False)
+class Shelters:
+    site: Ints
+    capacity: Floats
+
+    __attrs_post_init__ = freeze_arrays
+
+
+@attrs.frozen(eq=False)
+class Assignments:
+    patient: Ints
+    site: Ints
+    count: Floats
+
+    __attrs_post_init__ = freeze_arrays
+
+
+@attrs.frozen(eq=False)
+class Shipments:
+    depot: Ints
+    site: Ints
+    supply: Ints
+    quantity: Floats
+
+    __attrs_post_init__ = freeze_arrays
+
+
+@attrs.frozen(eq=False)
+class Plan:
+    """The three tables of a solution. The arrays of a table have one entry for each row."""
+
+    shelters: Shelters
+    assignments: Assignments
+    shipments: Shipments
+
+
+@attrs.frozen(eq=False)
+class Resolved:
+    """A solution's rows with known ids, and the row of the solution that each came from."""
+
+    plan: Plan
+    shelter_rows: Ints
+    assignment_rows: Ints
+    shipment_rows: Ints
+    unknown: tuple[UnknownId, ...]
+
+
+def open_sites(arrays: Arrays, plan: Plan) -> Bools:
+    """(sites,)"""
+    return np.bincount(plan.shelters.site, minlength=len(arrays.site_ids)) > 0
+
+
+def served_of(arrays: Arrays, assignments: Assignments) -> Floats:
+    """(patients,): the people of each row who are assigned."""
+    return total_by(assignments.patient, assignments.count, len(arrays.patient_ids))
+
+
+def heads_of(arrays: Arrays, assignments: Assignments) -> Floats:
+    """(sites, classes): the people of each class at each site."""
+    sites, classes = len(arrays.site_ids), len(arrays.class_ids)
+    cell = assignments.site * classes + arrays.patient_class[assignments.patient]
+    return total_by(cell, assignments.count, sites * classes).reshape(sites, classes)
+
+
+def sent_of(arrays: Arrays, shipments: Shipments) -> Floats:
+    """(depots, supplies): what leaves each depot."""
+    return _by_supply(arrays, shipments, shipments.depot, len(arrays.depot_ids))
+
+
+def received_of(arrays: Arrays, shipments: Shipments) -> Floats:
+    """(sites, supplies): what reaches each site."""
+    return _by_supply(arrays, shipments, shipments.site, len(arrays.site_ids))
+
+
+def _by_supply(arrays: Arrays, shipments: Shipments, place: Ints, places: int) -> Floats:
+    supplies = len(arrays.supply_ids)
+    cell = place * supplies + shipments.supply
+    return total_by(cell, shipments.quantity, places * supplies).reshape(places, supplies)
+
+
+def to_solution(arrays: Arrays, plan: Plan) -> Solution:
+    patients, sites = arrays.patient_ids, arrays.site_ids
+    depots, supplies = arrays.depot_ids, arrays.supply_ids
+    shelters, assigned, shipped = plan.shelters, plan.assignments, plan.shipments
+    return Solution(
+        shelters=[
+            Shelter(site=sites[site], capacity=capacity)
+            for site, capacity in zip(shelters.site, shelters.capacity.tolist(), strict=True)
+        ],
+        assignments=[
+            Assignment(patient=patients[patient], site=sites[site], count=count)
+            for patient, site, count in zip(
+                assigned.patient.tolist(),
+                assigned.site.tolist(),
+                assigned.count.astype(np.int64).tolist(),
+                strict=True,
+            )
+        ],
+        shipments=[
+            Shipment(depot=depots[depot], site=sites[site], supply=supplies[supply], quantity=units)
+            for depot, site, supply, units in zip(*attrs.astuple(shipped), strict=True)
+        ],
+    )
+
+
+def resolve(arrays: Arrays, solution: Solution) -> Resolved:
+    """Look up a solution's ids. A row with an unknown id is set aside."""
+    unknown: list[UnknownId] = []
+
+    def look_up(table: str, *fields: str) -> tuple[Ints, list[Ints]]:
+        rows = getattr(solution, table)
+        found = [_positions(arrays, table, rows, field, unknown) for field in fields]
+        kept = np.flatnonzero(np.min(found, axis=0) >= 0)
+        return kept, [each[kept] for each in found]
+
+    shelter_rows, (shelter_site,) = look_up("shelters", "site")
+    assignment_rows, (patient, site) = look_up("assignments", "patient", "site")
+    shipment_rows, (depot, to_site, supply) = look_up("shipments", "depot", "site", "supply")
+    plan = Plan(
+        Shelters(shelter_site, column(solution.shelters, "capacity")[shelter_rows]),
+        Assignments(patient, site, column(solution.assignments, "count")[assignment_rows]),
+        Shipments(depot, to_site, supply, column(solution.shipments, "quantity")[shipment_rows]),
+    )
+    return Resolved(plan, shelter_rows, assignment_rows, shipment_rows, tuple(unknown))
+
+
+def _positions(
+    arrays: Arrays, table: str, rows: Sequence[object], field: str, unknown: list[UnknownId]
+) -> Ints:
+    """Each row's position in the instance; -1, and an entry in `unknown`, where it has none."""
+    ids = getattr(arrays, f"{field}_ids")
+    position = dict(zip(ids, range(len(ids)), strict=True))
+    found = np.array([position.get(getattr(row, field), -1) for row in rows], dtype=np.intp)
+    among = "supplies" if field == "supply" else f"{field}s"
+    for row in np.flatnonzero(found < 0).tolist():
+        unknown.append(UnknownId(f"{table}[{row}].{field}", among, getattr(rows[row], field)))
+    return found

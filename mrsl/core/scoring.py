@@ -1,0 +1,48 @@
+"""Judging any tool's plan."""
+
+import numpy as np
+
+from mrsl.core.feasibility import broken_rules, wrong_claims
+from mrsl.core.measures import cost_of, objective_of
+from mrsl.core.plan import heads_of, resolve
+from mrsl.model.frozen_map import FrozenMap
+from mrsl.model.instance import Instance, arrays_of
+from mrsl.model.score import Coverage, Feasible, Score
+from mrsl.model.solution import Solution
+from mrsl.model.vectors import total_by
+from mrsl.model.violations import Violations
+from mrsl.result import Err, Ok, Result
+
+
+def score(instance: Instance, solution: Solution) -> Score:
+    """Recompute every figure of a plan. An infeasible plan gets its figures too."""
+    arrays = arrays_of(instance)
+    resolved = resolve(arrays, solution)
+    plan = resolved.plan
+    with np.errstate(over="ignore"):  # A foreign plan may ship absurd quantities.
+        objective, cost = objective_of(arrays, plan.assignments), cost_of(arrays, plan)
+        violations = (
+            *broken_rules(arrays, resolved, cost.total),
+            *wrong_claims(solution.summary, objective, cost.total),
+        )
+    served = heads_of(arrays, plan.assignments).sum(axis=0)
+    people = total_by(arrays.patient_class, arrays.count, len(arrays.class_ids))
+    return Score(
+        objective=objective,
+        cost=cost,
+        served=int(served.sum()),
+        patients=int(people.sum()),
+        shelters=len(plan.shelters.site),
+        sites=len(arrays.site_ids),
+        classes=FrozenMap(
+            (name, Coverage(served=int(served[at]), patients=int(people[at])))
+            for at, name in enumerate(arrays.class_ids)
+        ),
+        violations=violations,
+    )
+
+
+def validate(instance: Instance, solution: Solution) -> Result[Feasible, Violations]:
+    """Whether a plan keeps every rule and claims nothing false."""
+    figures = score(instance, solution)
+    return Ok(Feasible(figures)) if figures.feasible else Err(figures.violations)

@@ -1,0 +1,173 @@
+"""All access to files. A write replaces its target whole, or not at all."""
+
+import os
+import secrets
+import stat
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import TypeAlias
+
+from mrsl.formats.limits import MOST_FILE_BYTES
+from mrsl.model.errors import Unreadable, Unwritable
+from mrsl.result import Err, Ok, Result
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+# A path with a NUL, or a letter that the system cannot encode, raises ValueError, and a loop of
+# links raises RuntimeError before Python 3.13.
+_PATH_ERRORS = (OSError, ValueError, RuntimeError)
+
+
+def _reason(error: Exception) -> str:
+    match error:
+        case FileNotFoundError():
+            return "there is no such file or folder. Check the path."
+        case IsADirectoryError():
+            return "it is a folder. Name a file."
+        case OSError(strerror=str() as text):
+            return f"{text.lower()}."
+    return f"{error}."
+
+
+def _mode(path: Path) -> int:
+    """The kind and permissions of what is at the path; 0 when nothing is."""
+    try:
+        return path.stat().st_mode
+    except _PATH_ERRORS:
+        return 0
+
+
+def exists(path: Path) -> bool:
+    return _mode(path) != 0
+
+
+def is_folder(path: Path) -> bool:
+    return stat.S_ISDIR(_mode(path))
+
+
+def is_regular_file(path: Path) -> bool:
+    return stat.S_ISREG(_mode(path))
+
+
+def is_same_file(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except _PATH_ERRORS:
+        return False
+
+
+def list_folder(folder: Path) -> list[Path]:
+    """The regular files in a folder; none when it cannot be listed."""
+    try:
+        return sorted(filter(is_regular_file, folder.iterdir()))
+    except _PATH_ERRORS:
+        return []
+
+
+def path_from(folder: Path, target: Path) -> str:
+    """The way from a folder to a target; absolute when they are on different drives."""
+    try:
+        return Path(os.path.relpath(target.resolve(), folder.resolve())).as_posix()
+    except ValueError:
+        return target.resolve().as_posix()
+
+
+def read_bytes(path: Path) -> Result[bytes, Unreadable]:
+    too_large = f"it is larger than the limit of {MOST_FILE_BYTES // 2**20} MiB."
+    try:
+        facts = path.stat()
+        if stat.S_ISCHR(facts.st_mode) or stat.S_ISBLK(facts.st_mode):
+            return Err(Unreadable(str(path), "it is a device. Name a file."))
+        if facts.st_size > MOST_FILE_BYTES:
+            return Err(Unreadable(str(path), too_large))
+        content = bytearray()
+        with path.open("rb") as file:
+            while len(content) <= MOST_FILE_BYTES and (block := file.read(2**20)):
+                content += block
+    except _PATH_ERRORS as error:
+        return Err(Unreadable(str(path), _reason(error)))
+    if len(content) > MOST_FILE_BYTES:
+        return Err(Unreadable(str(path), too_large))
+    return Ok(bytes(content))
+
+
+def make_folder(folder: Path) -> Result[None, Unwritable]:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except FileExistsError:
+        return Err(Unwritable(str(folder), "it is a file. Name a folder."))
+    except _PATH_ERRORS as error:
+        return Err(Unwritable(str(folder), _reason(error)))
+    return Ok(None)
+
+
+def check_writable(path: Path, inputs: Iterable[Path] = ()) -> Result[None, Unwritable]:
+    """Find out now, rather than after a long solve, whether a file can be written."""
+    if any(is_same_file(path, each) for each in inputs):
+        return Err(Unwritable(str(path), "it is an input of this command. Choose another name."))
+    if is_folder(path):
+        return Err(Unwritable(str(path), _reason(IsADirectoryError())))
+    try:
+        if not _is_stream(path):
+            _stage(path, b"\n").unlink()
+    except _PATH_ERRORS as error:
+        return Err(Unwritable(str(path), _reason(error)))
+    return Ok(None)
+
+
+def write_bytes(path: Path, content: bytes) -> Result[None, Unwritable]:
+    return write_files({path: content})
+
+
+def write_files(contents: Mapping[Path, bytes | None]) -> Result[None, Unwritable]:
+    """Write every file beside its target, and only then move them in. None removes a file."""
+    staged: dict[Path, Path] = {}
+    path = Path()
+    try:
+        for path, content in contents.items():
+            if content is not None and _is_stream(path):
+                path.write_bytes(content)
+            elif content is not None:
+                staged[path] = _stage(path, content)
+        for path, content in contents.items():
+            if content is None:
+                path.unlink(missing_ok=True)
+            elif path in staged:
+                staged[path].replace(path.resolve())
+    except BrokenPipeError:
+        raise
+    except _PATH_ERRORS as error:
+        return Err(Unwritable(str(path), _reason(error)))
+    finally:
+        for leftover in staged.values():
+            leftover.unlink(missing_ok=True)
+    return Ok(None)
+
+
+def _is_stream(path: Path) -> bool:
+    """A pipe or a device such as the null device, which must be written to and not replaced."""
+    return exists(path) and not is_regular_file(path)
+
+
+def _stage(path: Path, content: bytes) -> Path:
+    """Write the content beside the path, with the permissions of the file it is to replace."""
+    mode = _mode(path)
+    if mode and not os.access(path, os.W_OK):
+        raise PermissionError(None, "It is read-only")
+    with suppress(FileNotFoundError):
+        path.lstat()  # Raises for a name that is too long.
+    staged = path.resolve().with_name(f".mrsl-{secrets.token_hex(6)}.tmp")
+    file = staged.open("xb")
+    try:
+        with file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if mode:
+            with suppress(OSError):  # Some file systems have no permissions.
+                staged.chmod(stat.S_IMODE(mode))
+    except BaseException:
+        staged.unlink(missing_ok=True)
+        raise
+    return staged

@@ -1,0 +1,1 @@
+"""Immutable types: instances, plans, scores and errors."""

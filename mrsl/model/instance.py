@@ -1,0 +1,63 @@
+"""The whole problem. An `Instance` that exists is valid."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import attrs
+
+from mrsl.model.arrays import Arrays, build_arrays
+from mrsl.model.consistency import inconsistencies
+from mrsl.model.faults import refuse
+from mrsl.model.fields import checked
+from mrsl.model.magnitudes import uncomputables
+from mrsl.model.parts import (
+    Depot,
+    Distances,
+    Objective,
+    Patient,
+    PatientClass,
+    Site,
+    Supply,
+    Vehicle,
+)
+from mrsl.model.scalars import Amount
+
+
+@attrs.frozen(kw_only=True, field_transformer=checked, repr=False)
+class Instance:
+    """Patients, sites, depots and one budget.
+
+    The constructor, and so `attrs.evolve`, raises `ValueError` on bad data. `build_instance`
+    and `load_instance` return the same findings as a value.
+    """
+
+    name: str | None = None
+    budget: Amount
+    objective: Objective = Objective()
+    max_distance: Amount | None = None
+    vehicle: Vehicle | None = None
+    supplies: Sequence[Supply] = ()
+    classes: Sequence[PatientClass] = ()
+    patients: Sequence[Patient]
+    sites: Sequence[Site]
+    depots: Sequence[Depot] = ()
+    distances: Distances = Distances()
+
+    def __attrs_post_init__(self) -> None:
+        refuse(inconsistencies(self))
+        refuse(uncomputables(self._arrays))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Instance {self.name!r}: {len(self.patients)} patient rows, "
+            f"{len(self.sites)} sites, {len(self.depots)} depots, budget {self.budget}>"
+        )
+
+    @cached_property
+    def _arrays(self) -> Arrays:
+        return build_arrays(self)
+
+
+def arrays_of(instance: Instance) -> Arrays:
+    """The instance as read-only arrays, built once."""
+    return instance._arrays

@@ -1,0 +1,130 @@
+"""Refuses an instance whose values or costs cannot be computed: division by 0, and overflow."""
+
+from collections.abc import Iterator
+from itertools import chain, islice
+
+import numpy as np
+
+from mrsl.model.arrays import Arrays
+from mrsl.model.faults import MOST_FAULTS, Fault, KeyPath
+from mrsl.model.geometry import EARTH_RADIUS_KM, Coordinates, Routes, RouteTable
+from mrsl.model.scalars import LARGEST_WHOLE
+from mrsl.model.vectors import Floats, Ints
+from mrsl.model.wording import quoted
+
+# Far enough below the largest float that sums and prices of such totals stay finite.
+LARGEST_TOTAL = 1e150
+_LEAST_COSINE = 1e-19  # Below cos(90 degrees) as floats compute it.
+
+
+def uncomputables(arrays: Arrays) -> list[Fault]:
+    with np.errstate(all="ignore"):
+        faults = [*_too_many_people(arrays), *_far_points(arrays)]
+        unbounded = chain(_unbounded_costs(arrays), _unbounded_values(arrays))
+        return faults or list(islice(unbounded, MOST_FAULTS + 1))
+
+
+def value_ceilings(arrays: Arrays) -> Floats:
+    """(patients,): no person of the row is worth more anywhere. Needs no search for neighbours."""
+    everyone = np.arange(len(arrays.count))
+    ceilings = arrays.value_at(everyone, _distance_floors(arrays))
+    return np.minimum(np.nan_to_num(ceilings, nan=np.inf), LARGEST_TOTAL)
+
+
+def _overflow(path: KeyPath, what: str, cure: str) -> Fault:
+    message = f"{what} would pass {LARGEST_TOTAL:g}, which is too large to compute with. {cure}"
+    return Fault(path, "overflow", message)
+
+
+def _too_many_people(arrays: Arrays) -> Iterator[Fault]:
+    if arrays.count.sum() > LARGEST_WHOLE:
+        message = f"The counts add up to more than {LARGEST_WHOLE:,} people. Check them."
+        yield Fault(("patients", int(arrays.count.argmax()), "count"), "overflow", message)
+
+
+def _far_points(arrays: Arrays) -> Iterator[Fault]:
+    for table, routes in (("patients", arrays.patient_routes), ("depots", arrays.depot_routes)):
+        if isinstance(routes, Coordinates):
+            for name, at in ((table, routes.origins), ("sites", routes.sites)):
+                for row in np.flatnonzero((abs(at) > LARGEST_TOTAL).any(axis=1)).tolist():
+                    yield _overflow((name, row, "location"), "Distances", "Use a larger unit.")
+
+
+def _longest(routes: Routes) -> float:
+    if isinstance(routes, RouteTable):
+        return float(routes.lengths.max(initial=0))
+    if routes.geographic:
+        return np.pi * EARTH_RADIUS_KM
+    return 3 * float(np.nanmax(abs(np.vstack([routes.origins, routes.sites])), initial=0))
+
+
+def _unbounded_costs(arrays: Arrays) -> Iterator[Fault]:
+    cure = "Count money in a larger unit."
+    people = max(arrays.count.sum(), 1)
+    site_cost = arrays.fixed_cost + (arrays.capacity_cost + arrays.operating_cost) * people
+    for row in np.flatnonzero(site_cost > LARGEST_TOTAL).tolist():
+        yield _overflow(("sites", row), "The cost of this site, filled,", cure)
+    vehicle = arrays.vehicle
+    trip = vehicle.cost + vehicle.cost_per_distance * _longest(arrays.depot_routes)
+    unit = arrays.unit_cost + arrays.volume / vehicle.volume * trip
+    needed = np.maximum(arrays.needs.max(axis=0) * people, 1)
+    for row in np.flatnonzero(~(np.maximum(unit, 1) * needed <= LARGEST_TOTAL)).tolist():
+        yield _overflow(("supplies", row), "The need for this supply, or its shipping,", cure)
+
+
+def _distance_floors(arrays: Arrays) -> Floats:
+    """(patients,): no usable site is nearer than this."""
+    routes, usable = arrays.patient_routes, ~arrays.forbidden
+    floors = np.full(len(arrays.count), np.inf)
+    if isinstance(routes, RouteTable):
+        patient, site = routes.ends()
+        kept = usable[site] & arrays.in_reach(routes.lengths)
+        np.minimum.at(floors, patient[kept], routes.lengths[kept])
+    elif usable.any():
+        floors = _coordinate_floors(routes, routes.sites[usable])
+    return floors
+
+
+def _coordinate_floors(routes: Coordinates, sites: Floats) -> Floats:
+    """Two points differ by at least the gap to the nearest other value along one axis."""
+    apart = np.full(len(routes.origins), np.inf)
+    for axis in (0, 1):
+        marks = np.concatenate([[-np.inf], np.unique(sites[:, axis]), [np.inf]])
+        at = routes.origins[:, axis]
+        below, above = np.searchsorted(marks, at) - 1, np.searchsorted(marks, at, side="right")
+        apart = np.minimum(apart, np.minimum(at - marks[below], marks[above] - at))
+    as_one_number = np.array([1, 1j])
+    apart[np.isin(routes.origins @ as_one_number, sites @ as_one_number)] = 0
+    return np.minimum(apart, 1) * _LEAST_COSINE if routes.geographic else apart
+
+
+def _suspects(arrays: Arrays) -> Ints:
+    """The rows whose value might be out of bounds. Nearly always there are none."""
+    everyone = np.arange(len(arrays.count))
+    anywhere = arrays.value_at(everyone, np.zeros(len(everyone)))
+    if (anywhere * arrays.count < LARGEST_TOTAL).all():
+        return everyone[:0]
+    return np.flatnonzero(value_ceilings(arrays) * arrays.count >= LARGEST_TOTAL)
+
+
+def _unbounded_values(arrays: Arrays) -> Iterator[Fault]:
+    usable = np.flatnonzero(~arrays.forbidden)
+    for row in _suspects(arrays).tolist() if len(usable) else ():
+        distances = arrays.patient_routes.between(np.array([row]), usable)
+        nearest = distances.min(keepdims=True)
+        worth = arrays.value_at(np.array([row]), nearest)[0] * arrays.count[row]
+        if arrays.in_reach(nearest)[0] and not worth < LARGEST_TOTAL:
+            yield _unbounded_value(arrays, row, usable[distances.argmin()], nearest[0])
+
+
+def _unbounded_value(arrays: Arrays, patient: int, site: int, distance: np.float64) -> Fault:
+    who, where = quoted(arrays.patient_ids[patient]), quoted(arrays.site_ids[site])
+    if np.maximum(distance, arrays.min_distance) ** arrays.distance_power > 0:
+        cure = "Scale severity down, or raise objective.min_distance."
+        return _overflow(("patients", patient), f"The value of patient {who} at site {where}", cure)
+    return Fault(
+        ("patients", patient),
+        "zero_distance",
+        f"Patient {who} is at distance {distance:g} from site {where}, so its value would "
+        "divide by 0. Set objective.min_distance to the shortest distance that matters.",
+    )

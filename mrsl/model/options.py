@@ -1,0 +1,45 @@
+"""What a caller asks of a solve, and what it hears while one runs."""
+
+from enum import StrEnum
+from typing import TypeAlias
+
+import attrs
+
+from mrsl.model.fields import checked
+from mrsl.model.scalars import Amount, Whole
+
+
+class Method(StrEnum):
+    AUTO = "auto"
+    GREEDY = "greedy"
+    EXACT = "exact"
+
+
+@attrs.frozen(kw_only=True, field_transformer=checked)
+class SolveOptions:
+    """Stop at a proven relative `gap` (0 asks for a proof), or after `time_limit` seconds."""
+
+    method: Method = Method.AUTO
+    gap: Amount = 1e-4
+    time_limit: Amount = 60.0
+    seed: Whole = 0
+
+
+@attrs.frozen(kw_only=True)
+class Progress:
+    """The best plan and bound so far. The greedy has no bound and no gap."""
+
+    seconds: float
+    objective: float
+    bound: float | None
+    gap: float | None
+
+
+@attrs.frozen
+class SolverWarning:
+    """CBC failed in some way. The solve goes on without it, and its result still holds."""
+
+    message: str
+
+
+SolveEvent: TypeAlias = Progress | SolverWarning

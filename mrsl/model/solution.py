@@ -1,0 +1,90 @@
+"""A plan, by this library or any other tool. It is well formed, but not known to be feasible."""
+
+from collections.abc import Sequence
+from enum import StrEnum
+
+import attrs
+
+from mrsl.model.faults import refuse, repeats
+from mrsl.model.fields import checked
+from mrsl.model.ids import DepotId, PatientId, SiteId, SupplyId
+from mrsl.model.scalars import Amount, HeadCount, Whole
+
+
+@attrs.frozen(kw_only=True, field_transformer=checked)
+class Shelter:
+    site: SiteId
+    capacity: Whole
+
+
+@attrs.frozen(kw_only=True, field_transformer=checked)
+class Assignment:
+    patient: PatientId
+    site: SiteId
+    count: HeadCount = 1
+
+
+@attrs.frozen(kw_only=True, field_transformer=checked)
+class Shipment:
+    depot: DepotId
+    site: SiteId
+    supply: SupplyId
+    quantity: Amount
+
+
+@attrs.frozen(kw_only=True, field_transformer=checked)
+class InstanceRef:
+    """The instance that a plan was made for. `path` is relative to the plan's file."""
+
+    name: str | None = None
+    path: str | None = None
+    sha256: str | None = None
+
+
+@attrs.frozen(kw_only=True, field_transformer=checked)
+class Summary:
+    """What a plan claims of itself. Scoring recomputes both figures."""
+
+    objective: Amount | None = None
+    cost: Amount | None = None
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    WITHIN_GAP = "within_gap"
+    TIME_LIMIT = "time_limit"
+    INTERRUPTED = "interrupted"
+    FEASIBLE = "feasible"
+
+
+@attrs.frozen(kw_only=True, field_transformer=checked)
+class SolverInfo:
+    """How a plan was found. No plan is worth more than `bound`; the greedy has none."""
+
+    method: str | None = None
+    status: Status | None = None
+    bound: Amount | None = None
+    gap: Amount | None = None
+    seconds: Amount | None = None
+
+
+@attrs.frozen(kw_only=True, field_transformer=checked, repr=False)
+class Solution:
+    """Which shelters open, whom each serves, and which depots supply it."""
+
+    instance: InstanceRef = InstanceRef()
+    shelters: Sequence[Shelter]
+    assignments: Sequence[Assignment]
+    shipments: Sequence[Shipment] = ()
+    summary: Summary = Summary()
+    solver: SolverInfo = SolverInfo()
+
+    def __attrs_post_init__(self) -> None:
+        refuse(repeats("shelters", "site", [shelter.site for shelter in self.shelters]))
+
+    def __repr__(self) -> str:
+        served = sum(assignment.count for assignment in self.assignments)
+        return (
+            f"<Solution: {served} people in {len(self.shelters)} shelters, "
+            f"objective {self.summary.objective}, status {self.solver.status}>"
+        )

@@ -1,0 +1,188 @@
+"""One small type for each rule that a plan can break."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar, TypeAlias
+
+import attrs
+
+from mrsl.model.ids import DepotId, PatientId, SiteId, SupplyId
+from mrsl.model.wording import figure, quoted
+
+
+@attrs.frozen
+class _Violation(ABC):
+    code: ClassVar[str]
+    where: str  # the place in the solution, such as "assignments[3]"
+
+    @property
+    @abstractmethod
+    def message(self) -> str: ...
+
+    def __str__(self) -> str:
+        return f"{self.where}: {self.message} ({self.code})"
+
+
+@attrs.frozen
+class UnknownId(_Violation):
+    code = "unknown_id"
+    table: str
+    id: str
+
+    @property
+    def message(self) -> str:
+        return f"There is no {quoted(self.id)} among the {self.table} of the instance."
+
+
+@attrs.frozen
+class OverAssigned(_Violation):
+    code = "over_assigned"
+    patient: PatientId
+    assigned: int
+    count: int
+
+    @property
+    def message(self) -> str:
+        return (f"Patient {quoted(self.patient)} is assigned as {self.assigned:,} people, "
+f"but its count is {self.count:,}.")
+
+
+@attrs.frozen
+class ClosedSite(_Violation):
+    code = "closed_site"
+    site: SiteId
+    amount: float
+
+    @property
+    def message(self) -> str:
+        return (f"Site {quoted(self.site)} is sent {figure(self.amount)}, but it is not among "
+"the shelters, so it can take 0.")
+
+
+@attrs.frozen
+class OutOfReach(_Violation):
+    code = "out_of_reach"
+    patient: PatientId
+    site: SiteId
+    distance: float | None  # None where the table has no route
+    max_distance: float | None
+
+    @property
+    def message(self) -> str:
+        who, where = quoted(self.patient), quoted(self.site)
+        if self.distance is None or self.max_distance is None:
+            return f"Patient {who} has no route to site {where}."
+        return (f"Patient {who} is {figure(self.distance)} from site {where}, "
+        f"but max_distance is {figure(self.max_distance)}.")
+
+
+@attrs.frozen
+class OverCapacity(_Violation):
+    code = "over_capacity"
+    site: SiteId
+    load: int
+    capacity: int
+
+    @property
+    def message(self) -> str:
+        return (f"Shelter {quoted(self.site)} serves {self.load:,} people, "
+f"but its capacity is {self.capacity:,}.")
+
+
+@attrs.frozen
+class OverMaxCapacity(_Violation):
+    code = "over_max_capacity"
+    site: SiteId
+    capacity: int
+    max_capacity: int
+
+    @property
+    def message(self) -> str:
+        return (f"Shelter {quoted(self.site)} has capacity {self.capacity:,}, "
+f"but the site allows {self.max_capacity:,}.")
+
+
+@attrs.frozen
+class ShortSupply(_Violation):
+    code = "short_supply"
+    site: SiteId
+    supply: SupplyId
+    received: float
+    needed: float
+
+    @property
+    def message(self) -> str:
+        return (f"Site {quoted(self.site)} receives {figure(self.received)} of {quoted(self.supply)}, "
+f"but its patients need {figure(self.needed)}.")
+
+
+@attrs.frozen
+class OverStock(_Violation):
+    code = "over_stock"
+    depot: DepotId
+    supply: SupplyId
+    shipped: float
+    stock: float
+
+    @property
+    def message(self) -> str:
+        return (f"Depot {quoted(self.depot)} ships {figure(self.shipped)} of {quoted(self.supply)}, "
+f"but holds {figure(self.stock)}.")
+
+
+@attrs.frozen
+class NoRoute(_Violation):
+    code = "no_route"
+    depot: DepotId
+    site: SiteId
+    quantity: float
+
+    @property
+    def message(self) -> str:
+        return (f"Depot {quoted(self.depot)} ships {figure(self.quantity)} to site "
+f"{quoted(self.site)}, but there is no route between them, so it can ship 0.")
+
+
+@attrs.frozen
+class OverBudget(_Violation):
+    code = "over_budget"
+    cost: float
+    budget: float
+
+    @property
+    def message(self) -> str:
+        return f"The plan costs {figure(self.cost)}, but the budget is {figure(self.budget)}."
+
+
+@attrs.frozen
+class RequiredSiteClosed(_Violation):
+    code = "required_site_closed"
+    site: SiteId
+
+    @property
+    def message(self) -> str:
+        return f"Site {quoted(self.site)} is required, but it is not among the shelters."
+
+
+@attrs.frozen
+class ForbiddenSiteOpen(_Violation):
+    code = "forbidden_site_open"
+    site: SiteId
+
+    @property
+    def message(self) -> str:
+        return f"Site {quoted(self.site)} is forbidden, but it is among the shelters."
+
+
+@attrs.frozen
+class WrongClaim(_Violation):
+    code = "wrong_claim"
+    claimed: float
+    actual: float
+
+    @property
+    def message(self) -> str:
+        return f"The plan claims {figure(self.claimed)}, but the true figure is {figure(self.actual)}."
+
+
+Violation: TypeAlias = (UnknownId | OverAssigned | ClosedSite | OutOfReach | OverCapacity | OverMaxCapacity | ShortSupply | OverStock | NoRoute | OverBudget | RequiredSiteClosed | ForbiddenSiteOpen | WrongClaim)
+Violations: TypeAlias = tuple[Violation, ...]
