@@ -1,0 +1,1 @@
+"""The effects of solving: the clock, interruption and the CBC child process."""

@@ -1,0 +1,84 @@
+"""The child process that runs CBC. It is started as a script, and imports nothing of mrsl.
+
+Pickled requests arrive on stdin, and pickled replies leave on stdout.
+"""
+
+import os
+import pickle
+import queue
+import sys
+import threading
+import time
+from itertools import pairwise
+from typing import Any
+
+Message = dict[str, Any]
+
+
+def _listen(requests: "queue.SimpleQueue[Message]") -> None:
+    """The parent's end of the pipe closes when it dies, however it dies. Then so do we."""
+    try:
+        while True:
+            request = pickle.load(sys.stdin.buffer)
+            requests.put(request | {"deadline": time.monotonic() + request["seconds"]})
+    finally:
+        os._exit(0)
+
+
+def _build(mip: Any, request: Message) -> Any:
+    model = mip.Model(sense=mip.MINIMIZE, solver_name="CBC")  # Signs are unreliable if maximising.
+    model.verbose = 0
+    columns = zip(*(request[key] for key in ("objective", "lower", "upper", "integer")), strict=True)
+    variables = [
+        # Starts are matched by name, so names are positions and never the user's text.
+        model.add_var(f"v{at}", lower, upper, -worth, mip.INTEGER if whole else mip.CONTINUOUS)
+        for at, (worth, lower, upper, whole) in enumerate(columns)
+    ]
+    rows = zip(pairwise(request["row_starts"]), request["limit"], request["is_equation"], strict=True)
+    for (first, last), limit, is_equation in rows:
+        terms = [variables[at] for at in request["variable"][first:last]]
+        if terms:
+            coefficients = request["coefficient"][first:last]
+            model.add_constr(mip.LinExpr(terms, coefficients, -limit, "=" if is_equation else "<"))
+    if request["start"] is not None:
+        start = zip(variables, request["start"], request["integer"], strict=True)
+        model.start = [(variable, value) for variable, value, whole in start if whole]
+    return model
+
+
+def _solve(mip: Any, request: Message) -> Message:
+    model = _build(mip, request)
+    model.cuts = int(os.environ.get('CUTS',0)); model.preprocess = int(os.environ.get('PRE',0))  # Both cost more than they save on head counts.
+    model.max_mip_gap, model.max_mip_gap_abs = request["gap"], 0.0
+    model.integer_tol = 1e-9
+    model.seed = request["seed"]
+    for k,v in eval(os.environ.get('PAR','{}')).items(): mip.cbc.cbc_set_parameter(model.solver,k,v)
+    status = model.optimize(max_seconds=max(request["deadline"] - time.monotonic(), 0.05))
+    has_point = status.name in ("OPTIMAL", "FEASIBLE")
+    return {
+        "status": status.name,
+        "point": [variable.x for variable in model.vars] if has_point else None,
+        "bound": model.objective_bound,
+    }
+
+
+def main() -> None:
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # CBC prints from C, even when told not to.
+    requests: queue.SimpleQueue[Message] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    try:
+        import mip
+
+        mip.Model(solver_name="CBC")  # Loads the library while the parent is still searching.
+        while True:
+            pickle.dump(_solve(mip, requests.get()), replies)
+            replies.flush()
+    except Exception as error:
+        pickle.dump({"error": f"{type(error).__name__}: {error}"}, replies)
+        replies.flush()
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    main()

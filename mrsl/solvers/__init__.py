@@ -1,0 +1,1 @@
+"""Pure searches. The clock and CBC reach them only through a `Host`."""

@@ -1,0 +1,48 @@
+"""What a search gives to whoever runs it, and what it asks of them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Protocol
+
+import attrs
+
+from mrsl.core.plan import Plan
+from mrsl.core.tolerance import OPTIMAL_GAP
+
+if TYPE_CHECKING:
+    from mrsl.solvers.mip import Mip, MipAnswer
+
+
+@attrs.frozen(eq=False)
+class Best:
+    """A feasible plan that wastes nothing, and a proven bound on every plan (maybe infinite)."""
+
+    plan: Plan
+    objective: float
+    bound: float
+
+    def with_bound(self, bound: float) -> Best:
+        return attrs.evolve(self, bound=max(min(self.bound, bound), self.objective))
+
+    def target(self, gap: float) -> float:
+        """Plans worth no more than this need no search: a bound this low closes the gap."""
+        # The margin keeps rounding from leaving the reported gap a hair above the one asked for.
+        allowed = min(max(gap * (1 - 1e-6), OPTIMAL_GAP / 2), 1 - 1e-12)
+        return self.objective / (1 - allowed)
+
+    def closes(self, gap: float) -> bool:
+        return self.bound <= self.target(gap)
+
+
+class Host(Protocol):
+    def checkpoint(self) -> None:
+        """Called often. It raises to end the search, whose last `Best` then stands."""
+
+    def expect_mip(self) -> None:
+        """A hint that `solve_mip` is likely to be called, so the solver may start up meanwhile."""
+
+    def solve_mip(self, mip: Mip) -> MipAnswer | None:
+        """None when the MIP solver is out of action."""
+
+    def distrust_mip(self, reason: str) -> None:
+        """The last answer was wrong: tell the user, and use the MIP solver no more."""
