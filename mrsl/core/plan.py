@@ -6,7 +6,8 @@ import attrs
 import numpy as np
 
 from mrsl.model.arrays import Arrays, column
-from mrsl.model.solution import Assignment, Shelter, Shipment, Solution
+from mrsl.model.bulk import Row, rows_of
+from mrsl.model.solution import Assignment, InstanceRef, Shelter, Shipment, Solution, Summary
 from mrsl.model.vectors import Bools, Floats, Ints, freeze_arrays, total_by
 from mrsl.model.violations import UnknownId
 
@@ -91,29 +92,34 @@ def _by_supply(arrays: Arrays, shipments: Shipments, place: Ints, places: int) -
     return total_by(cell, shipments.quantity, places * supplies).reshape(places, supplies)
 
 
-def to_solution(arrays: Arrays, plan: Plan) -> Solution:
-    patients, sites = arrays.patient_ids, arrays.site_ids
-    depots, supplies = arrays.depot_ids, arrays.supply_ids
-    shelters, assigned, shipped = plan.shelters, plan.assignments, plan.shipments
+def to_solution(arrays: Arrays, plan: Plan, instance: InstanceRef, summary: Summary) -> Solution:
+    def rows(kind: type[Row], table: Shelters | Assignments | Shipments) -> list[Row]:
+        columns = attrs.asdict(table, recurse=False)
+        return rows_of(kind, {name: _named(arrays, name, each) for name, each in columns.items()})
+
     return Solution(
-        shelters=[
-            Shelter(site=sites[site], capacity=capacity)
-            for site, capacity in zip(shelters.site, shelters.capacity.tolist(), strict=True)
-        ],
-        assignments=[
-            Assignment(patient=patients[patient], site=sites[site], count=count)
-            for patient, site, count in zip(
-                assigned.patient.tolist(),
-                assigned.site.tolist(),
-                assigned.count.astype(np.int64).tolist(),
-                strict=True,
-            )
-        ],
-        shipments=[
-            Shipment(depot=depots[depot], site=sites[site], supply=supplies[supply], quantity=units)
-            for depot, site, supply, units in zip(*attrs.astuple(shipped), strict=True)
-        ],
+        instance=instance,
+        shelters=rows(Shelter, plan.shelters),
+        assignments=rows(Assignment, plan.assignments),
+        shipments=rows(Shipment, plan.shipments),
+        summary=summary,
     )
+
+
+def _named(arrays: Arrays, field: str, values: Ints | Floats) -> list[object]:
+    """A column of a plan as plain values, with ids in place of positions."""
+    if field == "quantity":
+        return list(values.tolist())
+    whole = values.astype(np.int64).tolist()
+    if field in ("count", "capacity"):
+        return list(whole)
+    return list(map(getattr(arrays, f"{field}_ids").__getitem__, whole))
+
+
+def as_resolved(plan: Plan) -> Resolved:
+    tables = plan.shelters, plan.assignments, plan.shipments
+    shelters, assignments, shipments = (np.arange(len(table.site)) for table in tables)
+    return Resolved(plan, shelters, assignments, shipments, ())
 
 
 def resolve(arrays: Arrays, solution: Solution) -> Resolved:

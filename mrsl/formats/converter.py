@@ -1,8 +1,9 @@
 """The cattrs converter: strict, and it reports every bad value with its path."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from enum import Enum
-from itertools import count
+from itertools import chain
 from typing import Annotated, Any, get_args, get_origin
 
 import attrs
@@ -10,7 +11,8 @@ import cattrs
 from cattrs.gen import make_dict_structure_fn, make_dict_unstructure_fn
 
 from mrsl.model.faults import MOST_FAULTS, Fault, KeyPath
-from mrsl.model.fields import scalar_rule, without_none
+from mrsl.model.bulk import rows_of
+from mrsl.model.fields import checked_column, scalar_rule, without_none
 from mrsl.model.parts import XY, LonLat
 from mrsl.model.scalars import LARGEST_WHOLE, BadValueError, identifier, wrong_type
 from mrsl.model.wording import quoted, suggestion
@@ -82,25 +84,23 @@ def _record_hook(kind: type) -> Hook:
     return hook
 
 
-def _row_hook(kind: type) -> Hook:
-    """Records check their own values, so cattrs is needed only to say what is wrong with one."""
-    thorough = _record_hook(kind)
-    locate = _location_hook(None)
-
-    def hook(value: Any, _: object) -> object:
-        try:
-            if "location" in value:
-                return kind(**value | {"location": locate(value["location"], None)})
-            return kind(**value)
-        except (TypeError, BadValueError, MisfitsError):
-            return thorough(value, kind)
-
-    return hook
+def _rows_at_once(kind: type, rows: Sequence[Any]) -> list[object]:
+    """The quick way through a long, regular table. It raises on any other."""
+    if set(map(type, rows)) != {dict} or hasattr(kind, "__attrs_post_init__"):
+        raise TypeError
+    fields = attrs.fields_dict(kind)
+    columns = {}
+    for name in set(chain.from_iterable(rows)):
+        default = fields[name].default
+        columns[name] = [row.get(name, default) for row in rows]
+    if places := columns.get("location"):
+        columns["location"] = _rows_at_once(XY if "x" in places[0] else LonLat, places)
+    return rows_of(kind, columns)
 
 
 def _each(hint: Any) -> Callable[[Iterable[tuple[Any, object]]], list[object]]:
     """Structures (key or row number, value) pairs, and gathers what is wrong with any."""
-    structure = _row_hook(hint) if attrs.has(hint) else CONVERTER.get_structure_hook(hint)
+    structure = CONVERTER.get_structure_hook(hint)
 
     def structure_all(entries: Iterable[tuple[Any, object]]) -> list[object]:
         done: list[object] = []
@@ -120,23 +120,31 @@ def _each(hint: Any) -> Callable[[Iterable[tuple[Any, object]]], list[object]]:
 
 
 def _list_hook(hint: object) -> Hook:
-    structure_all = _each(get_args(hint)[0])
+    (kind,) = get_args(hint)
+    structure_all = _each(kind)
 
     def hook(value: object, _: object) -> object:
         if not isinstance(value, list | tuple):
             raise wrong_type("a list", value)
-        return structure_all(zip(count(), value))
+        with suppress(TypeError, KeyError, ValueError):
+            return _rows_at_once(kind, value)
+        return structure_all(enumerate(value))
 
     return hook
 
 
 def _mapping_hook(hint: object) -> Hook:
-    structure_all = _each(get_args(hint)[1])
+    entry = get_args(hint)[1]
+    structure_all, rule = _each(entry), scalar_rule(without_none(entry) or entry)
 
     def hook(value: object, _: object) -> object:
         if not isinstance(value, Mapping):
             raise wrong_type("an object", value)
-        return dict(zip(map(identifier, value), structure_all(value.items()), strict=True))
+        keys = checked_column(identifier, value.keys())
+        if rule:
+            with suppress(BadValueError):
+                return dict(zip(keys, checked_column(rule, value.values()), strict=True))
+        return dict(zip(keys, structure_all(value.items()), strict=True))
 
     return hook
 

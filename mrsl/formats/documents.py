@@ -1,9 +1,7 @@
 """Plain values, shaped as in the JSON files, to instances and solutions and back."""
 
-import gc
 import hashlib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from typing import Any, TypeAlias, TypeVar
 
 import attrs
@@ -11,6 +9,7 @@ import orjson
 
 from mrsl.formats.converter import CONVERTER, Misfit, MisfitsError, stand_in
 from mrsl.formats.limits import MOST_ROWS
+from mrsl.model.bulk import collector_paused
 from mrsl.model.errors import InvalidInput, Problem
 from mrsl.model.faults import MOST_FAULTS, Fault, FaultsError, KeyPath
 from mrsl.model.instance import Instance
@@ -79,18 +78,6 @@ def invalid(source: object, problems: tuple[Problem, ...] | list[Problem]) -> In
         message = f"Only the first {MOST_FAULTS} problems are listed. Mend these and try again."
         problems = (*problems[:MOST_FAULTS], Problem("too_many_problems", "$", message))
     return InvalidInput(str(source), tuple(problems))
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Millions of new objects with no cycles would set off the garbage collector to no purpose."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _not_this_kind(name: str, document: object) -> Fault | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import attrs
@@ -74,7 +75,7 @@ def positions(ids: Sequence[Id]) -> Mapping[Id, int]:
 
 
 def column(rows: Iterable[object], field: str) -> Floats:
-    return np.array([getattr(row, field) for row in rows], dtype=np.float64)
+    return np.fromiter(map(attrgetter(field), rows), dtype=np.float64)
 
 
 def points(places: Sequence[Patient | Site | Depot]) -> Floats:

@@ -1,8 +1,9 @@
 """Makes an attrs class check and freeze each field as its annotation says."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from enum import Enum
 from functools import partial, reduce
+from math import isnan
 from operator import or_
 from types import NoneType
 from typing import Annotated, Any, NewType, get_args, get_origin
@@ -14,6 +15,7 @@ from mrsl.model.scalars import BadValueError, identifier, text, wrong_type
 from mrsl.model.wording import quoted
 
 Rule = Callable[[object], object]
+_SHORTEST_COLUMN = 4
 
 
 def checked(owner: type, fields: "list[attrs.Attribute[Any]]") -> "list[attrs.Attribute[Any]]":
@@ -22,6 +24,30 @@ def checked(owner: type, fields: "list[attrs.Attribute[Any]]") -> "list[attrs.At
         field.evolve(converter=_converter(f"{owner.__name__}.{field.name}", field))
         for field in fields
     ]
+
+
+def checked_column(rule: Rule, values: Collection[Any]) -> Collection[Any]:
+    """The rule applied to each value.
+
+    Every rule for numbers allows a range, so plain numbers are judged by their extremes. Plain
+    text is judged as one string, and records of one type by the first.
+    """
+    if len(values) < _SHORTEST_COLUMN:
+        return list(map(rule, values))
+    kinds = set(map(type, values))
+    if kinds == {str} and type(rule(min(values))) is str:
+        text("".join(values))
+        return values
+    if kinds <= {int, float}:
+        made = {type(rule(min(values))), type(rule(max(values)))}
+        if made == kinds == {int}:
+            return values
+        if made == {float} and not isnan(sum(numbers := [value + 0.0 for value in values])):
+            return numbers
+    if len(kinds) == 1 and attrs.has(kinds.pop()):
+        rule(next(iter(values)))
+        return values
+    return list(map(rule, values))
 
 
 def scalar_rule(hint: object) -> Rule | None:
@@ -81,13 +107,14 @@ def _member(choices: type[Enum], value: object) -> Enum:
 def _tuple_of(rule: Rule, value: object) -> tuple[object, ...]:
     if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
         raise wrong_type("a list", value)
-    return tuple(map(rule, value))
+    return tuple(checked_column(rule, tuple(value)))
 
 
 def _map_of(key_rule: Rule, value_rule: Rule, value: object) -> FrozenMap[object, object]:
     if not isinstance(value, Mapping):
         raise wrong_type("a mapping", value)
-    return FrozenMap({key_rule(key): value_rule(entry) for key, entry in value.items()})
+    keys, entries = checked_column(key_rule, value.keys()), checked_column(value_rule, value.values())
+    return FrozenMap(zip(keys, entries, strict=True))
 
 
 def _instance_of(kinds: tuple[type, ...], value: object) -> object:

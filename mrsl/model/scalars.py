@@ -1,6 +1,7 @@
 """The rule for each kind of single value. Constructors and file readers share them."""
 
 import math
+import re
 from collections.abc import Mapping
 from numbers import Real
 from typing import Annotated
@@ -8,6 +9,7 @@ from typing import Annotated
 from mrsl.model.wording import quoted
 
 LARGEST_WHOLE = 2**53  # Past this, a float no longer counts in ones.
+_SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 class BadValueError(ValueError):
@@ -42,7 +44,7 @@ def _kind_of(value: object) -> str:
 def text(value: object) -> str:
     if not isinstance(value, str):
         raise wrong_type("text", value, " Put it in quotes." if isinstance(value, Real) else "")
-    if not value.isascii() and any("\ud800" <= letter <= "\udfff" for letter in value):
+    if not value.isascii() and _SURROGATE.search(value):
         raise BadValueError("The text holds half of a surrogate pair. Retype it.")
     return str(value)
 

@@ -60,6 +60,6 @@ def assign_rest(ledger: Ledger, checkpoint: Checkpoint) -> Ledger:
     return ledger
 
 
-def greedy(ledger: Ledger, checkpoint: Checkpoint) -> Ledger:
+def run_greedy(ledger: Ledger, checkpoint: Checkpoint) -> Ledger:
     groups = rank(cluster(ledger, checkpoint))
     return assign_rest(open_shelters(ledger, groups, checkpoint), checkpoint)

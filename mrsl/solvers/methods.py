@@ -1,53 +1,108 @@
-"""The three methods. Each is a generator of ever better plans and bounds."""
+"""The three methods. Each is a generator of ever better plans and bounds.
+
+Whoever runs one stops when the gap is closed.
+"""
 
 from collections.abc import Generator, Iterator
-from itertools import islice
 
 import numpy as np
 
+from mrsl.core.measures import objective_of
+from mrsl.core.plan import Plan
+from mrsl.model.arrays import Arrays
+from mrsl.model.geometry import RouteTable
 from mrsl.model.magnitudes import value_ceilings
-from mrsl.solvers.branching import MOST_MIP_PAIRS, Tree
-from mrsl.solvers.candidates import Candidates, list_nearest
+from mrsl.solvers.branching import Tree
+from mrsl.solvers.candidates import list_nearest
 from mrsl.solvers.economy import Economy
 from mrsl.solvers.finishing import finish, improved
-from mrsl.solvers.greedy import greedy
+from mrsl.solvers.greedy import run_greedy
 from mrsl.solvers.host import Best, Host
 from mrsl.solvers.ledger import NOBODY, Ledger
-from mrsl.solvers.pricing import MOST_PAIRS, Root, first_root, rounds
+from mrsl.solvers.market import whole_market
+from mrsl.solvers.node import Node
+from mrsl.solvers.pricing import Root, first_root, rounds
 from mrsl.solvers.proving import prove
 from mrsl.solvers.rounding import dived, likely_sites, rounded_plan, settled
-from mrsl.core.measures import objective_of
 from mrsl.solvers.smoothing import P
 LOG=P('LOG',0)
 
-def baseline(economy: Economy) -> Best:
-    plan = finish(economy, NOBODY, lambda: None)
-    bound = float((value_ceilings(economy.arrays) * economy.arrays.count).sum())
-    return Best(plan, objective_of(economy.arrays, plan.assignments), bound)
+MOST_EXACT_PAIRS = 250_000
+FIRST_LIST_LENGTH = 4
+MOST_PAIRS_LISTED_WHOLE = 100_000
+_MOST_ROUNDS = 16
 
 
-def auto(economy: Economy, gap: float, host: Host) -> Iterator[Best]:
+def baseline(economy: Economy, start: Plan | None) -> Best:
+    """A plan and a bound that need no search, so that there is always an answer."""
+    arrays = economy.arrays
+    plan = finish(economy, start.assignments if start else NOBODY, lambda: None)
+    bound = float((value_ceilings(arrays) * arrays.count).sum())
+    return Best(plan, objective_of(arrays, plan.assignments), bound).with_bound(bound)
+
+
+def greedy(economy: Economy, best: Best, gap: float, host: Host) -> Iterator[Best]:
+    plan = run_greedy(Ledger(economy), host.checkpoint).plan()
+    yield Best(plan, objective_of(economy.arrays, plan.assignments), np.inf)
+
+
+def auto(economy: Economy, best: Best, gap: float, host: Host) -> Iterator[Best]:
+    """Price, round, and branch on the sites that the prices leave in doubt."""
+    if not economy.is_knapsack and pairs_of(economy.arrays) <= MOST_PAIRS_LISTED_WHOLE:
+        host.expect_mip()
+    root, best = yield from _price_and_round(economy, best, gap, host)
+    longer = root.covering(best.target(gap), host.checkpoint)
+    while True:
+        tree = Tree(longer.node, best, gap, host)
+        yield from tree.explore()
+        # The tree ends with a gap when sites beyond the lists might matter, or CBC has failed.
+        root, best = longer, tree.best
+        if (longer := root.widened(host.checkpoint)) is root:
+            return
+
+
+def exact(economy: Economy, best: Best, gap: float, host: Host) -> Iterator[Best]:
+    """The whole head-count model in CBC, started from the rounded plan."""
+    host.expect_mip()
+    _, best = yield from _price_and_round(economy, best, gap, host)
+    market = whole_market(economy, list_nearest(economy, len(economy.usable), host.checkpoint))
+    proof = prove(market, best.plan, best.bound, gap, host)
+    yield (improved(best, economy, proof.plan) if proof.plan else best).with_bound(proof.bound)
+
+
+def pairs_of(arrays: Arrays) -> int:
+    """How many patient-site pairs have a distance."""
+    if isinstance(routes := arrays.patient_routes, RouteTable):
+        return len(routes.keys)
+    return len(arrays.count) * int(np.count_nonzero(~arrays.forbidden))
+
+
+def _price_and_round(
+    economy: Economy, best: Best, gap: float, host: Host
+) -> Generator[Best, None, tuple[Root, Best]]:
     import time;t=time.time()
-    cp=host.checkpoint
-    if not economy.is_knapsack: host.expect_mip()
-    best = baseline(economy)
-    yield best
-    best = improved(best, economy, finish(economy, greedy(Ledger(economy), cp).assignments(), cp))
-    yield best
-    n,m=len(economy.arrays.count),len(economy.usable)
-    lists=list_nearest(economy, m if n*m<1e5 else 4,cp)
-    root=first_root(economy,lists,best)
+    checkpoint = host.checkpoint
+    assigned = run_greedy(Ledger(economy), checkpoint).assignments()
+    yield (best := improved(best, economy, finish(economy, assigned, checkpoint)))
+    is_small = pairs_of(economy.arrays) <= MOST_PAIRS_LISTED_WHOLE
+    lists = list_nearest(economy, len(economy.usable) if is_small else FIRST_LIST_LENGTH, checkpoint)
+    root = first_root(economy, lists, best)
     if LOG: print('start',best.objective,time.time()-t)
-    for root,width in islice(rounds(root,cp),int(P('R',14))):
-        last=best.bound
-        best=best.with_bound(root.node.valued.bound); yield best
-        if LOG: print('round',width,root.node.valued.bound,best.objective,root.node.fractional.sum(),len(root.lists.site),time.time()-t)
-        if last-root.node.valued.bound<max(gap,1e-4)*best.bound*3:
-            s=likely_sites(root.node)
-            best=improved(best,economy,rounded_plan(settled(root.node.deciding(s,~s),cp),cp)); yield best
-            if abs(last-root.node.valued.bound)<.05*(best.bound-best.target(gap)): break
+    yield (best := best.with_bound(root.node.valued.bound))
+    for _, root in zip(range(_MOST_ROUNDS), rounds(root, checkpoint), strict=False):  # noqa: B020
+        progress = abs(best.bound - root.node.valued.bound)
+        yield (best := best.with_bound(root.node.valued.bound))
+        if LOG: print('round',root.node.valued.bound,best.objective,root.node.fractional.sum(),len(root.lists.site),time.time()-t)
+        if progress < 3 * max(gap, 1e-4) * best.bound:
+            yield (best := improved(best, economy, _rounded(root.node, host)))
+            if progress < 0.05 * (best.bound - best.target(gap)):
+                break
     if LOG: print('rounded',best.objective,time.time()-t)
-    d=dived(root.node,cp);s=likely_sites(d)
-    best=improved(best,economy,rounded_plan(settled(d.deciding(s,~s),cp),cp)); yield best
+    yield (best := improved(best, economy, _rounded(dived(root.node, checkpoint), host)))
     if LOG: print('dived',best.objective,time.time()-t)
-    yield from Tree(root.node,best,gap,host).explore()
+    return root, best
+
+
+def _rounded(node: Node, host: Host) -> Plan:
+    sites = likely_sites(node)
+    return rounded_plan(settled(node.deciding(sites, ~sites), host.checkpoint), host.checkpoint)

@@ -16,6 +16,7 @@ from mrsl.solvers.node import Node
 from mrsl.solvers.smoothing import Estimate, Scales,P
 
 MOST_PAIRS = 16_000_000
+_MOST_TREE_PAIRS = 300_000
 _STEPS = int(P('ST',25))
 _FIRST_WIDTH = P('W0',0.15)
 _FLOOR_MARGIN = 0.05  # A list grows when its next site comes this near to paying.
@@ -41,6 +42,20 @@ class Root:
         estimate = attrs.evolve(self.node.estimate, uptake=uptake)
         return Root(lists, Node(whole_market(economy, lists), estimate, self.node.scales))
 
+    def covering(self, target: float, checkpoint: Checkpoint) -> "Root":
+        """With lists so long that no plan above the target goes beyond them, if they are few."""
+        root = self
+        while True:
+            doubtful = np.flatnonzero(root.unlisted_penalty() < root.node.valued.bound - target)
+            if (longer := root.with_longer_lists(doubtful, _MOST_TREE_PAIRS, checkpoint)) is root:
+                return root
+            root = longer
+
+    def widened(self, checkpoint: Checkpoint) -> "Root":
+        """With every incomplete list longer."""
+        incomplete = np.flatnonzero(np.isfinite(self.lists.beyond))
+        return self.with_longer_lists(incomplete, MOST_PAIRS, checkpoint)
+
     def unlisted_penalty(self) -> Floats:
         """(patients,): the least that using an unlisted site takes off the bound."""
         prices = self.node.estimate.prices
@@ -62,15 +77,15 @@ def first_root(economy: Economy, lists: Candidates, best: Best) -> Root:
     return Root(lists, Node(market, estimate, scales))
 
 
-def rounds(root: Root, checkpoint: Checkpoint) -> Iterator[tuple[Root, float]]:
-    """Ever better prices without end, each with the width of its round."""
+def rounds(root: Root, checkpoint: Checkpoint) -> Iterator[Root]:
+    """Ever better prices, without end."""
     width = _FIRST_WIDTH
     while True:
         before = root.node.valued.bound
         root = Root(root.lists, root.node.sharpened(width, _STEPS, checkpoint, settled=width*before*P('SE',1e-5)))
         pressed = root.unlisted_penalty() < _FLOOR_MARGIN * root.node.scales.patient
         root = root.with_longer_lists(np.flatnonzero(pressed), MOST_PAIRS, checkpoint)
-        yield root, width
+        yield root
         width *= P('SH',0.5)
 
 
