@@ -62,13 +62,13 @@ class Tree:
 
     def _push(self, node: Node, bound: float, is_sharp: bool) -> None:
         bound = min(bound, node.valued.bound)
-        if node.market.spare_money >= 0 and self._is_worth_searching(bound):
+        if not node.market.is_empty and self._is_worth_searching(bound):
             # Among equal bounds the newest goes first, which leads down to a plan.
             heapq.heappush(self._open, (-bound, -next(self._order), node, is_sharp))
 
     def _sharpen(self, node: Node, bound: float) -> None:
         if not node.market.undecided.any():
-            node = settled(node, self._host.checkpoint)
+            node = settled(node.as_leaf(node.market.must_open), self._host.checkpoint)
             self._round(node)
         else:
             for width in _WIDTHS:
@@ -84,7 +84,7 @@ class Tree:
         if sites.tobytes() in self._rounded:
             return
         self._rounded.add(sites.tobytes())
-        leaf = node.deciding(sites, ~sites) if node.market.undecided.any() else node
+        leaf = node.as_leaf(sites) if node.market.undecided.any() else node
         if leaf is not node and leaf.valued.bound > self._target:
             leaf = settled(leaf, self._host.checkpoint)
         if leaf.valued.bound > self._target:
@@ -100,9 +100,19 @@ class Tree:
         if was_leaf:
             self._set_aside(min(bound, self._solve_leaf(node)))
         elif node.market.undecided.any():
-            self._split(node, bound)
+            self._split_on_number(node, bound) or self._split(node, bound)
         else:
             self._push(node, bound, is_sharp=False)
+
+    def _split_on_number(self, node: Node, bound: float) -> bool:
+        """Among many alike sites, closing one only moves the fraction to the next."""
+        fewest, most = node.market.shelters
+        whole, part = divmod(float(node.estimate.opening[node.market.may_open].sum()), 1)
+        if not (fewest <= whole < most and P('NB',.05) < part < 1 - P('NB',.05)):
+            return False
+        self._push(node.with_shelters(fewest, int(whole)), bound, is_sharp=False)
+        self._push(node.with_shelters(int(whole) + 1, most), bound, is_sharp=False)
+        return True
 
     def _split(self, node: Node, bound: float) -> None:
         opening, undecided = node.estimate.opening, node.market.undecided

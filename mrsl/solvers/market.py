@@ -6,7 +6,8 @@
     bound        = budget_price * budget + stock_price . stock + patient_price . count
                    + sum_j max(gain[j], 0)
 
-No plan is worth more than `bound`, for any prices that are 0 or more. See docs/method.md.
+No plan is worth more than `bound`, for any prices that are 0 or more. Branching may also limit
+the number of shelters, and that limit is priced in the same way. See docs/method.md.
 """
 
 from functools import cached_property
@@ -22,6 +23,7 @@ from mrsl.solvers.economy import Economy, cost_of_needs
 @attrs.frozen(eq=False)
 class Prices:
     budget: float
+    shelter: float  # above 0 for the most shelters allowed, below 0 for the fewest
     stock: Floats  # (scarce supplies, depots): 0 where the stock is unlimited
     bed: Floats  # (sites,): 0 where the capacity is unlimited
     patient: Floats  # (patients,)
@@ -38,6 +40,7 @@ class Market:
     beyond: Floats | None  # (patients,): as in `Candidates`; None when every list is complete
     must_open: Bools  # (sites,)
     may_open: Bools  # (sites,)
+    shelters: tuple[int, int]  # the fewest and the most sites that open
 
     @property
     def undecided(self) -> Bools:
@@ -47,6 +50,12 @@ class Market:
     def spare_money(self) -> float:
         """The budget, less the fixed cost of the sites that must open."""
         return self.economy.budget - float(self.economy.arrays.fixed_cost[self.must_open].sum())
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether the decisions so far leave no plan."""
+        fewest, most = self.shelters
+        return bool(self.spare_money < 0 or self.must_open.sum() > most or self.may_open.sum() < fewest)
 
     @cached_property
     def count(self) -> Floats:
@@ -67,7 +76,7 @@ class Market:
 
     def keeping(self, pairs: Ints) -> "Market":
         kept = self.patient[pairs], self.site[pairs], self.value[pairs]
-        return Market(self.economy, *kept, self.beyond, self.must_open, self.may_open)
+        return Market(self.economy, *kept, self.beyond, self.must_open, self.may_open, self.shelters)
 
     def deciding(self, opened: Bools, closed: Bools) -> "Market":
         """These sites decided too. Any that can then no longer be paid for is closed."""
@@ -90,12 +99,12 @@ def whole_market(economy: Economy, lists: Candidates) -> Market:
     must_open = arrays.required | (economy.usable & (arrays.fixed_cost == 0))
     beyond = lists.beyond if np.isfinite(lists.beyond).any() else None
     pairs = lists.patient, lists.site, lists.value
-    return Market(economy, *pairs, beyond, must_open, must_open | economy.usable)
+    return Market(economy, *pairs, beyond, must_open, must_open | economy.usable, (0, len(must_open)))
 
 
 def zero_prices(economy: Economy) -> Prices:
     stock = np.zeros(economy.stock[economy.scarce].shape)
-    return Prices(0.0, stock, np.zeros(len(economy.usable)), np.zeros(len(economy.arrays.count)))
+    return Prices(0.0, 0.0, stock, np.zeros(len(economy.usable)), np.zeros(len(economy.arrays.count)))
 
 
 def finite_or_zero(amounts: Floats) -> Floats:
@@ -138,8 +147,10 @@ def valuation(market: Market, prices: Prices) -> Valuation:
     surplus = np.maximum(reduced, 0) * market.count
     gain = total_by(market.site, surplus, len(market.may_open))
     gain += prices.bed * finite_or_zero(economy.capacity) - prices.budget * arrays.fixed_cost
+    gain -= prices.shelter
     bound = float(
         prices.budget * economy.budget
+        + prices.shelter * market.shelters[prices.shelter > 0]
         + (prices.stock * finite_or_zero(economy.stock[economy.scarce])).sum()
         + (patient_price * arrays.count).sum()
         + gain[market.must_open].sum()

@@ -93,7 +93,7 @@ def _price_and_round(
         progress = abs(best.bound - root.node.valued.bound)
         yield (best := best.with_bound(root.node.valued.bound))
         if LOG: print('round',root.node.valued.bound,best.objective,root.node.fractional.sum(),len(root.lists.site),time.time()-t)
-        if progress < 3 * max(gap, 1e-4) * best.bound:
+        if progress < max(3 * max(gap, 1e-4) * best.bound, P('ER',.01) * (best.bound - best.objective)):
             yield (best := improved(best, economy, _rounded(root.node, host)))
             if progress < 0.05 * (best.bound - best.target(gap)):
                 break
@@ -105,4 +105,4 @@ def _price_and_round(
 
 def _rounded(node: Node, host: Host) -> Plan:
     sites = likely_sites(node)
-    return rounded_plan(settled(node.deciding(sites, ~sites), host.checkpoint), host.checkpoint)
+    return rounded_plan(settled(node.as_leaf(sites), host.checkpoint), host.checkpoint)

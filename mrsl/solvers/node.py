@@ -8,10 +8,11 @@ import numpy as np
 from mrsl.model.vectors import Bools
 from mrsl.solvers.filling import Checkpoint
 from mrsl.solvers.market import Market, Valuation, valuation
-from mrsl.solvers.smoothing import Estimate, Scales, refined,P
+from mrsl.solvers.packing import Scales
+from mrsl.solvers.smoothing import Estimate, refined
 
 _UNDECIDED_BAND = 0.02
-_MARGIN = P('MG',.15)  # Pairs this far from paying, as a share of the patient's value, sit out a round.
+_MARGIN = 0.15  # Pairs this far from paying, as a share of the patient's value, sit out a round.
 
 
 @attrs.frozen(eq=False)
@@ -37,6 +38,15 @@ class Node:
     def deciding(self, opened: Bools, closed: Bools) -> "Node":
         market = self.market.deciding(opened, closed)
         return attrs.evolve(self, market=market).keeping(market.may_open[market.site])
+
+    def with_shelters(self, fewest: int, most: int) -> "Node":
+        return attrs.evolve(self, market=attrs.evolve(self.market, shelters=(fewest, most)))
+
+    def as_leaf(self, sites: Bools) -> "Node":
+        """With just these sites open, whatever limit there was on their number."""
+        prices = attrs.evolve(self.estimate.prices, shelter=0.0)
+        node = attrs.evolve(self, estimate=attrs.evolve(self.estimate, prices=prices))
+        return node.with_shelters(0, len(sites)).deciding(sites, ~sites)
 
     def sharpened(
         self, width: float, steps: int, checkpoint: Checkpoint, settled: float = 0.0

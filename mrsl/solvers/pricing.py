@@ -13,7 +13,8 @@ from mrsl.solvers.filling import Checkpoint
 from mrsl.solvers.host import Best
 from mrsl.solvers.market import Market, unlisted_profit, whole_market, zero_prices
 from mrsl.solvers.node import Node
-from mrsl.solvers.smoothing import Estimate, Scales,P
+from mrsl.solvers.packing import Scales
+from mrsl.solvers.smoothing import Estimate,P
 
 MOST_PAIRS = 16_000_000
 _MOST_TREE_PAIRS = 300_000
@@ -135,12 +136,11 @@ def _first_patient_prices(market: Market, budget_price: float, best: Best) -> Fl
 def _scales(nearest: Market, budget_price: float, best: Best) -> Scales:
     economy, arrays = nearest.economy, nearest.economy.arrays
     worth = nearest.value[nearest.value > 0]
-    if not len(worth):
-        return Scales(np.ones(len(arrays.count)), 1.0, 1.0, 1.0)
     rows_served = max(len(best.plan.assignments.patient), 1)
-    person = float(np.quantile(np.sort(worth)[-rows_served:], 0.25))
+    person = float(np.quantile(np.sort(worth)[-rows_served:], 0.25)) if len(worth) else 1.0
     patient = np.full(len(arrays.count), person)
     patient[nearest.patient] = np.maximum(nearest.value, person)
     site = person * max(float(arrays.count.mean()),P('SS',.2)*best.plan.assignments.count.sum()/max(len(best.plan.shelters.site),1))
     per_money = person * float(best.plan.assignments.count.sum() or 1) / (economy.budget or 1)
-    return Scales(patient, person, site, max(budget_price, per_money / 10))
+    supply = person / arrays.needs[:, economy.scarce].max(axis=0)
+    return Scales(patient, person, supply, site, max(budget_price, per_money / 10))
