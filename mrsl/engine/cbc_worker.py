@@ -28,13 +28,17 @@ def _listen(requests: "queue.SimpleQueue[Message]") -> None:
 def _build(mip: Any, request: Message) -> Any:
     model = mip.Model(sense=mip.MINIMIZE, solver_name="CBC")  # Signs are unreliable if maximising.
     model.verbose = 0
-    columns = zip(*(request[key] for key in ("objective", "lower", "upper", "integer")), strict=True)
+    columns = zip(
+        *(request[key] for key in ("objective", "lower", "upper", "integer")), strict=True
+    )
     variables = [
         # Starts are matched by name, so names are positions and never the user's text.
         model.add_var(f"v{at}", lower, upper, -worth, mip.INTEGER if whole else mip.CONTINUOUS)
         for at, (worth, lower, upper, whole) in enumerate(columns)
     ]
-    rows = zip(pairwise(request["row_starts"]), request["limit"], request["is_equation"], strict=True)
+    rows = zip(
+        pairwise(request["row_starts"]), request["limit"], request["is_equation"], strict=True
+    )
     for (first, last), limit, is_equation in rows:
         terms = [variables[at] for at in request["variable"][first:last]]
         if terms:
@@ -48,11 +52,12 @@ def _build(mip: Any, request: Message) -> Any:
 
 def _solve(mip: Any, request: Message) -> Message:
     model = _build(mip, request)
-    model.cuts = int(os.environ.get('CUTS',0)); model.preprocess = int(os.environ.get('PRE',0))  # Both cost more than they save on head counts.
+    # All three cost more than they save on head counts with a good start.
+    model.cuts, model.preprocess = 0, 0
+    mip.cbc.cbc_set_parameter(model.solver, "heur", "off")
     model.max_mip_gap, model.max_mip_gap_abs = request["gap"], 0.0
     model.integer_tol = 1e-9
     model.seed = request["seed"]
-    for k,v in eval(os.environ.get('PAR','{}')).items(): mip.cbc.cbc_set_parameter(model.solver,k,v)
     status = model.optimize(max_seconds=max(request["deadline"] - time.monotonic(), 0.05))
     has_point = status.name in ("OPTIMAL", "FEASIBLE")
     return {

@@ -82,7 +82,7 @@ def _search(
                 break
     except StopSearch as stop:
         return best, stop.status
-    return best, Status.TIME_LIMIT if supervisor.seconds > options.time_limit else None
+    return best, Status.TIME_LIMIT if supervisor.cbc_ran_out_of_time else None
 
 
 def _progress(best: Best, options: SolveOptions, supervisor: Supervisor) -> Progress:

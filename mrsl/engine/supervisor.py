@@ -8,12 +8,14 @@ from mrsl.engine.interruption import Interruption
 from mrsl.model.options import SolveOptions, SolverWarning
 from mrsl.model.solution import Status
 from mrsl.result import Err, Ok
-from mrsl.solvers.mip import Mip, MipAnswer
+from mrsl.solvers.mip import Mip, MipAnswer, Verdict
 
 _GRACE_SECONDS = 1.0
 
 
 class StopSearch(Exception):
+    """Unwinds the search. Its last state stands."""
+
     def __init__(self, status: Status) -> None:
         self.status = status
 
@@ -36,6 +38,7 @@ class Supervisor:
         self._cbc: CbcProcess | None = None
         self._cbc_is_trusted = True
         self.has_real_plan = False
+        self.cbc_ran_out_of_time = False
 
     @property
     def seconds(self) -> float:
@@ -62,9 +65,11 @@ class Supervisor:
         try:
             reply = self._cbc.solve(mip, self._seconds_left(), self._options.seed, self._await_cbc)
         except _CbcHungError:
+            self.cbc_ran_out_of_time = True
             reply = Err("it did not answer within the time limit")
         match reply:
             case Ok(answer):
+                self.cbc_ran_out_of_time |= answer.verdict is Verdict.STOPPED
                 return answer
             case Err(reason):
                 self.distrust_mip(reason)

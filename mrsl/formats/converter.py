@@ -10,8 +10,8 @@ import attrs
 import cattrs
 from cattrs.gen import make_dict_structure_fn, make_dict_unstructure_fn
 
-from mrsl.model.faults import MOST_FAULTS, Fault, KeyPath
 from mrsl.model.bulk import rows_of
+from mrsl.model.faults import MOST_FAULTS, Fault, KeyPath
 from mrsl.model.fields import checked_column, scalar_rule, without_none
 from mrsl.model.parts import XY, LonLat
 from mrsl.model.scalars import LARGEST_WHOLE, BadValueError, identifier, wrong_type
@@ -193,6 +193,10 @@ def _plain_optional(hint: object) -> Callable[[Any], Any]:
     return lambda value: None if value is None else unstructure(value)
 
 
+def _is_a(container: object) -> Callable[[object], bool]:
+    return lambda hint: get_origin(hint) is container
+
+
 def stand_in(hint: Any) -> object:
     """A harmless plain value of this type."""
     if without_none(hint):
@@ -209,8 +213,8 @@ def stand_in(hint: Any) -> object:
 
 CONVERTER = cattrs.Converter(unstruct_collection_overrides={Sequence: list})
 CONVERTER.register_structure_hook_factory(attrs.has, _record_hook)
-CONVERTER.register_structure_hook_factory(lambda hint: get_origin(hint) is Sequence, _list_hook)
-CONVERTER.register_structure_hook_factory(lambda hint: get_origin(hint) is Mapping, _mapping_hook)
+CONVERTER.register_structure_hook_factory(_is_a(Sequence), _list_hook)
+CONVERTER.register_structure_hook_factory(_is_a(Mapping), _mapping_hook)
 CONVERTER.register_structure_hook_factory(lambda hint: bool(without_none(hint)), _optional_hook)
 CONVERTER.register_structure_hook_factory(lambda hint: hint == XY | LonLat, _location_hook)
 CONVERTER.register_structure_hook_factory(lambda hint: bool(scalar_rule(hint)), _scalar_hook)

@@ -34,17 +34,21 @@ def from_document(kind: type[Kind], document: object) -> Result[Kind, tuple[Faul
     if fatal := _not_this_kind(FORMAT_NAMES[kind], document):
         return Err((fatal,))
     assert isinstance(document, dict)
-    faults = list(_header_faults(FORMAT_NAMES[kind], document))
-    body = {key: value for key, value in document.items() if key not in _HEADER_KEYS}
+    value, faults = _structured(kind, document)
+    faults = [*_header_faults(FORMAT_NAMES[kind], document), *faults]
+    return Err(tuple(faults)) if faults or value is None else Ok(value)
+
+
+def _structured(kind: type[Kind], document: Document) -> tuple[Kind | None, list[Fault]]:
+    body: Document = {key: value for key, value in document.items() if key not in _HEADER_KEYS}
     try:
         with collector_paused():
-            value = CONVERTER.structure(body, kind)
+            return CONVERTER.structure(body, kind), []
     except FaultsError as error:
-        return Err((*faults, *error.faults))
+        return None, list(error.faults)
     except MisfitsError as error:
-        faults += (misfit.fault for misfit in error.misfits)
-        return Err((*faults, *_hidden_faults(kind, body, error.misfits)))
-    return Err(tuple(faults)) if faults else Ok(value)
+        misfits: list[Misfit] = error.misfits
+    return None, [misfit.fault for misfit in misfits] + _hidden_faults(kind, body, misfits)
 
 
 def to_document(value: Instance | Solution) -> Document:

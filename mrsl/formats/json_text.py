@@ -90,7 +90,9 @@ def _repeated_keys(node: object, path: KeyPath) -> Iterator[Problem]:
     elif isinstance(node, tuple):
         for key, times in Counter(key for key, _ in node).items():
             if times > 1:
-                message = f"The key {quoted(key)} is a duplicate: it appears {times} times. Keep one."
+                message = (
+                    f"The key {quoted(key)} is a duplicate: it appears {times} times. Keep one."
+                )
                 yield Problem("duplicate_key", spell((*path, key)), message)
         for key, child in node:
             if isinstance(child, list | tuple):

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import repeat
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import attrs
 
@@ -20,7 +20,7 @@ def rows_of(kind: type[Row], columns: Mapping[str, Sequence[object]]) -> list[Ro
     `kind` must have no check but those of its fields.
     """
     (length,) = {len(values) for values in columns.values()}
-    fields: Mapping[str, Any] = attrs.fields_dict(kind)
+    fields: Mapping[str, Any] = attrs.fields_dict(cast(Any, kind))
     if unknown := columns.keys() - fields.keys():
         raise KeyError(unknown.pop())
     with collector_paused():

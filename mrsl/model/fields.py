@@ -113,7 +113,10 @@ def _tuple_of(rule: Rule, value: object) -> tuple[object, ...]:
 def _map_of(key_rule: Rule, value_rule: Rule, value: object) -> FrozenMap[object, object]:
     if not isinstance(value, Mapping):
         raise wrong_type("a mapping", value)
-    keys, entries = checked_column(key_rule, value.keys()), checked_column(value_rule, value.values())
+    keys, entries = (
+        checked_column(key_rule, value.keys()),
+        checked_column(value_rule, value.values()),
+    )
     return FrozenMap(zip(keys, entries, strict=True))
 
 

@@ -42,8 +42,10 @@ class OverAssigned(_Violation):
 
     @property
     def message(self) -> str:
-        return (f"Patient {quoted(self.patient)} is assigned as {self.assigned:,} people, "
-f"but its count is {self.count:,}.")
+        return (
+            f"Patient {quoted(self.patient)} is assigned as {self.assigned:,} people, "
+            f"but its count is {self.count:,}."
+        )
 
 
 @attrs.frozen
@@ -54,8 +56,10 @@ class ClosedSite(_Violation):
 
     @property
     def message(self) -> str:
-        return (f"Site {quoted(self.site)} is sent {figure(self.amount)}, but it is not among "
-"the shelters, so it can take 0.")
+        return (
+            f"Site {quoted(self.site)} is sent {figure(self.amount)}, but it is not among "
+            "the shelters, so it can take 0."
+        )
 
 
 @attrs.frozen
@@ -71,8 +75,10 @@ class OutOfReach(_Violation):
         who, where = quoted(self.patient), quoted(self.site)
         if self.distance is None or self.max_distance is None:
             return f"Patient {who} has no route to site {where}."
-        return (f"Patient {who} is {figure(self.distance)} from site {where}, "
-        f"but max_distance is {figure(self.max_distance)}.")
+        return (
+            f"Patient {who} is {figure(self.distance)} from site {where}, "
+            f"but max_distance is {figure(self.max_distance)}."
+        )
 
 
 @attrs.frozen
@@ -84,8 +90,10 @@ class OverCapacity(_Violation):
 
     @property
     def message(self) -> str:
-        return (f"Shelter {quoted(self.site)} serves {self.load:,} people, "
-f"but its capacity is {self.capacity:,}.")
+        return (
+            f"Shelter {quoted(self.site)} serves {self.load:,} people, "
+            f"but its capacity is {self.capacity:,}."
+        )
 
 
 @attrs.frozen
@@ -97,8 +105,10 @@ class OverMaxCapacity(_Violation):
 
     @property
     def message(self) -> str:
-        return (f"Shelter {quoted(self.site)} has capacity {self.capacity:,}, "
-f"but the site allows {self.max_capacity:,}.")
+        return (
+            f"Shelter {quoted(self.site)} has capacity {self.capacity:,}, "
+            f"but the site allows {self.max_capacity:,}."
+        )
 
 
 @attrs.frozen
@@ -111,8 +121,10 @@ class ShortSupply(_Violation):
 
     @property
     def message(self) -> str:
-        return (f"Site {quoted(self.site)} receives {figure(self.received)} of {quoted(self.supply)}, "
-f"but its patients need {figure(self.needed)}.")
+        return (
+            f"Site {quoted(self.site)} receives {figure(self.received)} of {quoted(self.supply)}, "
+            f"but its patients need {figure(self.needed)}."
+        )
 
 
 @attrs.frozen
@@ -125,8 +137,10 @@ class OverStock(_Violation):
 
     @property
     def message(self) -> str:
-        return (f"Depot {quoted(self.depot)} ships {figure(self.shipped)} of {quoted(self.supply)}, "
-f"but holds {figure(self.stock)}.")
+        return (
+            f"Depot {quoted(self.depot)} ships {figure(self.shipped)} of {quoted(self.supply)}, "
+            f"but holds {figure(self.stock)}."
+        )
 
 
 @attrs.frozen
@@ -138,8 +152,10 @@ class NoRoute(_Violation):
 
     @property
     def message(self) -> str:
-        return (f"Depot {quoted(self.depot)} ships {figure(self.quantity)} to site "
-f"{quoted(self.site)}, but there is no route between them, so it can ship 0.")
+        return (
+            f"Depot {quoted(self.depot)} ships {figure(self.quantity)} to site "
+            f"{quoted(self.site)}, but there is no route between them, so it can ship 0."
+        )
 
 
 @attrs.frozen
@@ -181,8 +197,24 @@ class WrongClaim(_Violation):
 
     @property
     def message(self) -> str:
-        return f"The plan claims {figure(self.claimed)}, but the true figure is {figure(self.actual)}."
+        return (
+            f"The plan claims {figure(self.claimed)}, but the true figure is {figure(self.actual)}."
+        )
 
 
-Violation: TypeAlias = (UnknownId | OverAssigned | ClosedSite | OutOfReach | OverCapacity | OverMaxCapacity | ShortSupply | OverStock | NoRoute | OverBudget | RequiredSiteClosed | ForbiddenSiteOpen | WrongClaim)
+Violation: TypeAlias = (
+    UnknownId
+    | OverAssigned
+    | ClosedSite
+    | OutOfReach
+    | OverCapacity
+    | OverMaxCapacity
+    | ShortSupply
+    | OverStock
+    | NoRoute
+    | OverBudget
+    | RequiredSiteClosed
+    | ForbiddenSiteOpen
+    | WrongClaim
+)
 Violations: TypeAlias = tuple[Violation, ...]

@@ -6,7 +6,7 @@ import numpy as np
 from mrsl.core.neighbours import nearest_sites
 from mrsl.model.vectors import Floats, Ints
 from mrsl.solvers.economy import Economy
-from mrsl.solvers.filling import Checkpoint
+from mrsl.solvers.host import Checkpoint
 
 _GROWTH = 3
 

@@ -1,14 +1,12 @@
 """Spends what a plan has left on the people who are still waiting."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from mrsl.core.neighbours import nearest_sites
 from mrsl.model.vectors import Bools, Floats, Ints
+from mrsl.solvers.host import Checkpoint
 from mrsl.solvers.ledger import Ledger
 
-Checkpoint = Callable[[], None]
 _BATCH = 20_000
 
 

@@ -6,8 +6,8 @@ from mrsl.core.measures import objective_of, values_of
 from mrsl.core.plan import Assignments, Plan, heads_of, served_of
 from mrsl.model.vectors import Floats, Ints
 from mrsl.solvers.economy import Economy
-from mrsl.solvers.filling import Checkpoint, admit_in_order, top_up
-from mrsl.solvers.host import Best
+from mrsl.solvers.filling import admit_in_order, top_up
+from mrsl.solvers.host import Best, Checkpoint
 from mrsl.solvers.ledger import Ledger
 from mrsl.solvers.shipping import cheapest_flows
 
@@ -40,7 +40,7 @@ def finish(
         if ledger.load.sum() == load or not len(economy.scarce):
             return ledger.plan()
         # Newcomers took whatever stock was nearest; shipping afresh may free money for more.
-        ledger = _shipped(economy, ledger.assignments())[0]
+        ledger = _shipped(economy, ledger.assignments(), checkpoint)[0]
 
 
 def _rows(assigned: Assignments, rows: Ints, count: Floats | None = None) -> Assignments:
@@ -48,10 +48,12 @@ def _rows(assigned: Assignments, rows: Ints, count: Floats | None = None) -> Ass
     return Assignments(assigned.patient[rows], assigned.site[rows], count[rows])
 
 
-def _shipped(economy: Economy, assigned: Assignments) -> tuple[Ledger, Floats]:
+def _shipped(
+    economy: Economy, assigned: Assignments, checkpoint: Checkpoint
+) -> tuple[Ledger, Floats]:
     """The ledger with the cheapest shipments, and the unmet need (sites, supplies)."""
     needed = heads_of(economy.arrays, assigned) @ economy.arrays.needs
-    flows, unmet = cheapest_flows(economy, needed)
+    flows, unmet = cheapest_flows(economy, needed, checkpoint)
     return Ledger(economy, assigned, flows), unmet
 
 
@@ -68,7 +70,7 @@ def _trimmed(economy: Economy, assigned: Assignments, checkpoint: Checkpoint) ->
         assigned = _shed(assigned, np.zeros_like(assigned.site), need, np.array([lacking]))
     while True:
         checkpoint()
-        ledger, unmet = _shipped(economy, assigned)
+        ledger, unmet = _shipped(economy, assigned, checkpoint)
         of_class = arrays.patient_class[assigned.patient]
         if unmet.any():
             supply = unmet.max(axis=0).argmax()

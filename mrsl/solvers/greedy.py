@@ -6,7 +6,8 @@ import attrs
 import numpy as np
 
 from mrsl.model.vectors import Ints
-from mrsl.solvers.filling import Checkpoint, admit_in_order, best_pairs, top_up
+from mrsl.solvers.filling import admit_in_order, best_pairs, top_up
+from mrsl.solvers.host import Checkpoint
 from mrsl.solvers.ledger import Ledger
 
 

@@ -39,7 +39,9 @@ class HeadCountModel:
         """The same counts, filled with whole people."""
         mip, whole = self.mip, self.mip.integer.copy()
         whole[self.people] = True
-        lower, upper = (np.where(mip.integer, np.round(point), end) for end in (mip.lower, mip.upper))
+        lower, upper = (
+            np.where(mip.integer, np.round(point), end) for end in (mip.lower, mip.upper)
+        )
         return attrs.evolve(mip, lower=lower, upper=upper, integer=whole, start=None, gap=0)
 
 
@@ -159,7 +161,7 @@ class _Model:
     def point_of(self, assigned: Assignments, variables: int) -> Floats:
         """The integer variables of a plan. CBC works out the others."""
         heads = heads_of(self.arrays, assigned)
-        is_open = heads.any(axis=1)[self.choices]
+        is_open = heads[self.choices].sum(axis=1) > 0
         point = np.zeros(variables)
         point[self.heads] = heads[self.cell_site, self.cell_class]
         point[self.opens[self.choices]] = is_open

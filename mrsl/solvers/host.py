@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Protocol
 
 import attrs
@@ -11,6 +12,8 @@ from mrsl.core.tolerance import OPTIMAL_GAP
 
 if TYPE_CHECKING:
     from mrsl.solvers.mip import Mip, MipAnswer
+
+Checkpoint = Callable[[], None]
 
 
 @attrs.frozen(eq=False)

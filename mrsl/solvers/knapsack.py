@@ -11,7 +11,7 @@ import numpy as np
 
 from mrsl.core.plan import Assignments
 from mrsl.model.vectors import Floats, Ints
-from mrsl.solvers.filling import Checkpoint
+from mrsl.solvers.host import Checkpoint
 from mrsl.solvers.market import Market, Prices, zero_prices
 
 _MOST_WORK = 5_000_000  # states, summed over the steps

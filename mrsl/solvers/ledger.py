@@ -60,7 +60,8 @@ class Ledger:
     def takers(self) -> Bools:
         """(sites, classes): false where a shelter surely cannot take one more such person."""
         has_room = self.is_open & (self.load < self.economy.capacity)
-        return has_room[:, None] & ~self._refused & (self._price <= max(self.money, 0))
+        may_take: Bools = has_room[:, None] & ~self._refused & (self._price <= max(self.money, 0))
+        return may_take
 
     def admit(self, patient: Ints, site: Ints, overdraw: bool = False) -> None:
         """Take the waiting people of each pair in order, passing over those who do not fit.

@@ -55,7 +55,9 @@ class Market:
     def is_empty(self) -> bool:
         """Whether the decisions so far leave no plan."""
         fewest, most = self.shelters
-        return bool(self.spare_money < 0 or self.must_open.sum() > most or self.may_open.sum() < fewest)
+        return bool(
+            self.spare_money < 0 or self.must_open.sum() > most or self.may_open.sum() < fewest
+        )
 
     @cached_property
     def count(self) -> Floats:
@@ -76,7 +78,9 @@ class Market:
 
     def keeping(self, pairs: Ints) -> "Market":
         kept = self.patient[pairs], self.site[pairs], self.value[pairs]
-        return Market(self.economy, *kept, self.beyond, self.must_open, self.may_open, self.shelters)
+        return Market(
+            self.economy, *kept, self.beyond, self.must_open, self.may_open, self.shelters
+        )
 
     def deciding(self, opened: Bools, closed: Bools) -> "Market":
         """These sites decided too. Any that can then no longer be paid for is closed."""
@@ -99,12 +103,16 @@ def whole_market(economy: Economy, lists: Candidates) -> Market:
     must_open = arrays.required | (economy.usable & (arrays.fixed_cost == 0))
     beyond = lists.beyond if np.isfinite(lists.beyond).any() else None
     pairs = lists.patient, lists.site, lists.value
-    return Market(economy, *pairs, beyond, must_open, must_open | economy.usable, (0, len(must_open)))
+    return Market(
+        economy, *pairs, beyond, must_open, must_open | economy.usable, (0, len(must_open))
+    )
 
 
 def zero_prices(economy: Economy) -> Prices:
     stock = np.zeros(economy.stock[economy.scarce].shape)
-    return Prices(0.0, 0.0, stock, np.zeros(len(economy.usable)), np.zeros(len(economy.arrays.count)))
+    return Prices(
+        0.0, 0.0, stock, np.zeros(len(economy.usable)), np.zeros(len(economy.arrays.count))
+    )
 
 
 def finite_or_zero(amounts: Floats) -> Floats:

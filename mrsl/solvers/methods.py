@@ -4,6 +4,7 @@ Whoever runs one stops when the gap is closed.
 """
 
 from collections.abc import Generator, Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -24,8 +25,6 @@ from mrsl.solvers.node import Node
 from mrsl.solvers.pricing import Root, first_root, rounds
 from mrsl.solvers.proving import prove
 from mrsl.solvers.rounding import dived, likely_sites, rounded_plan, settled
-from mrsl.solvers.smoothing import P
-LOG=P('LOG',0)
 
 MOST_EXACT_PAIRS = 250_000
 FIRST_LIST_LENGTH = 4
@@ -51,14 +50,13 @@ def auto(economy: Economy, best: Best, gap: float, host: Host) -> Iterator[Best]
     if not economy.is_knapsack and pairs_of(economy.arrays) <= MOST_PAIRS_LISTED_WHOLE:
         host.expect_mip()
     root, best = yield from _price_and_round(economy, best, gap, host)
-    longer = root.covering(best.target(gap), host.checkpoint)
+    root = root.covering(best.target(gap), host.checkpoint)
     while True:
-        tree = Tree(longer.node, best, gap, host)
+        tree = Tree(root.node, best, gap, host)
         yield from tree.explore()
-        # The tree ends with a gap when sites beyond the lists might matter, or CBC has failed.
-        root, best = longer, tree.best
-        if (longer := root.widened(host.checkpoint)) is root:
+        if not tree.needs_longer_lists or (longer := root.widened(host.checkpoint)) is root:
             return
+        root, best = longer, tree.best
 
 
 def exact(economy: Economy, best: Best, gap: float, host: Host) -> Iterator[Best]:
@@ -80,26 +78,24 @@ def pairs_of(arrays: Arrays) -> int:
 def _price_and_round(
     economy: Economy, best: Best, gap: float, host: Host
 ) -> Generator[Best, None, tuple[Root, Best]]:
-    import time;t=time.time()
     checkpoint = host.checkpoint
     assigned = run_greedy(Ledger(economy), checkpoint).assignments()
     yield (best := improved(best, economy, finish(economy, assigned, checkpoint)))
     is_small = pairs_of(economy.arrays) <= MOST_PAIRS_LISTED_WHOLE
-    lists = list_nearest(economy, len(economy.usable) if is_small else FIRST_LIST_LENGTH, checkpoint)
-    root = first_root(economy, lists, best)
-    if LOG: print('start',best.objective,time.time()-t)
+    lists = list_nearest(
+        economy, len(economy.usable) if is_small else FIRST_LIST_LENGTH, checkpoint
+    )
+    root = first = first_root(economy, lists, best)
     yield (best := best.with_bound(root.node.valued.bound))
-    for _, root in zip(range(_MOST_ROUNDS), rounds(root, checkpoint), strict=False):  # noqa: B020
+    for root in islice(rounds(first, checkpoint), _MOST_ROUNDS):
         progress = abs(best.bound - root.node.valued.bound)
         yield (best := best.with_bound(root.node.valued.bound))
-        if LOG: print('round',root.node.valued.bound,best.objective,root.node.fractional.sum(),len(root.lists.site),time.time()-t)
-        if progress < max(3 * max(gap, 1e-4) * best.bound, P('ER',.01) * (best.bound - best.objective)):
+        # Rounding costs several rounds, so it waits until the bound has nearly settled.
+        if progress < max(3 * max(gap, 1e-4) * best.bound, (best.bound - best.objective) / 100):
             yield (best := improved(best, economy, _rounded(root.node, host)))
-            if progress < 0.05 * (best.bound - best.target(gap)):
+            if progress < (best.bound - best.target(gap)) / 20:
                 break
-    if LOG: print('rounded',best.objective,time.time()-t)
     yield (best := improved(best, economy, _rounded(dived(root.node, checkpoint), host)))
-    if LOG: print('dived',best.objective,time.time()-t)
     return root, best
 
 

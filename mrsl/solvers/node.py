@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from mrsl.model.vectors import Bools
-from mrsl.solvers.filling import Checkpoint
+from mrsl.solvers.host import Checkpoint
 from mrsl.solvers.market import Market, Valuation, valuation
 from mrsl.solvers.packing import Scales
 from mrsl.solvers.smoothing import Estimate, refined

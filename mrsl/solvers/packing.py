@@ -9,9 +9,8 @@ from numpy.typing import ArrayLike
 from mrsl.model.vectors import Floats, Ints
 from mrsl.solvers.descent import dot
 from mrsl.solvers.market import Market, Prices, finite_or_zero
-import os
-P=lambda k,d: float(os.environ.get(k,d))
-CP,CC,CS=P('CP',.3),P('CC',1),P('CS',.3)
+
+DEPOT_RAMP = 0.1  # The width of the ramps between depots, as a share of the others.
 
 
 @attrs.frozen(eq=False)
@@ -47,9 +46,9 @@ class Packing:
         rent = max(scales.site, scales.budget_price * economy.arrays.fixed_cost.mean())
         one_over_curvature: list[ArrayLike] = [
             [scales.budget_price / max(economy.budget, 1e-100)],
-            CS * rent / max(most, 1) * np.array([most < len(market.may_open), fewest > 0]),
-            CC * scales.supply / stock.sum(axis=1) * np.isfinite(economy.stock[economy.scarce]).all(axis=1),
-            CP * (scales.supply[:, None] / np.where(self._limited, stock, np.inf)).ravel(),
+            rent / max(most, 1) * np.array([most < len(market.may_open), fewest > 0]),
+            scales.supply / economy.stock[economy.scarce].sum(axis=1),
+            DEPOT_RAMP * (scales.supply[:, None] / np.where(self._limited, stock, np.inf)).ravel(),
             scales.person / np.maximum(economy.capacity, 1),
             scales.patient[patients] / counts,
         ]

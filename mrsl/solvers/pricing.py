@@ -9,17 +9,17 @@ from mrsl.core.plan import open_sites
 from mrsl.model.vectors import Floats, Ints, total_by
 from mrsl.solvers.candidates import Candidates, lengthened
 from mrsl.solvers.economy import Economy
-from mrsl.solvers.filling import Checkpoint
-from mrsl.solvers.host import Best
+from mrsl.solvers.host import Best, Checkpoint
 from mrsl.solvers.market import Market, unlisted_profit, whole_market, zero_prices
 from mrsl.solvers.node import Node
 from mrsl.solvers.packing import Scales
-from mrsl.solvers.smoothing import Estimate,P
+from mrsl.solvers.smoothing import Estimate
 
 MOST_PAIRS = 16_000_000
 _MOST_TREE_PAIRS = 300_000
-_STEPS = int(P('ST',25))
-_FIRST_WIDTH = P('W0',0.15)
+_STEPS = 25
+_FIRST_WIDTH = 0.15
+_SETTLED = 1e-5
 _FLOOR_MARGIN = 0.05  # A list grows when its next site comes this near to paying.
 
 
@@ -83,11 +83,13 @@ def rounds(root: Root, checkpoint: Checkpoint) -> Iterator[Root]:
     width = _FIRST_WIDTH
     while True:
         before = root.node.valued.bound
-        root = Root(root.lists, root.node.sharpened(width, _STEPS, checkpoint, settled=width*before*P('SE',1e-5)))
+        root = Root(
+            root.lists, root.node.sharpened(width, _STEPS, checkpoint, _SETTLED * width * before)
+        )
         pressed = root.unlisted_penalty() < _FLOOR_MARGIN * root.node.scales.patient
         root = root.with_longer_lists(np.flatnonzero(pressed), MOST_PAIRS, checkpoint)
         yield root
-        width *= P('SH',0.5)
+        width /= 2
 
 
 def _least_costs(market: Market) -> Floats:
@@ -140,7 +142,10 @@ def _scales(nearest: Market, budget_price: float, best: Best) -> Scales:
     person = float(np.quantile(np.sort(worth)[-rows_served:], 0.25)) if len(worth) else 1.0
     patient = np.full(len(arrays.count), person)
     patient[nearest.patient] = np.maximum(nearest.value, person)
-    site = person * max(float(arrays.count.mean()),P('SS',.2)*best.plan.assignments.count.sum()/max(len(best.plan.shelters.site),1))
-    per_money = person * float(best.plan.assignments.count.sum() or 1) / (economy.budget or 1)
+    served = float(best.plan.assignments.count.sum())
+    site = person * max(
+        float(arrays.count.mean()), served / max(len(best.plan.shelters.site), 1) / 5
+    )
+    per_money = person * (served or 1) / (economy.budget or 1)
     supply = person / arrays.needs[:, economy.scarce].max(axis=0)
     return Scales(patient, person, supply, site, max(budget_price, per_money / 10))

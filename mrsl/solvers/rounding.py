@@ -5,13 +5,12 @@ import numpy as np
 
 from mrsl.core.plan import Assignments, Plan
 from mrsl.model.vectors import Bools, Ints
-from mrsl.solvers.filling import Checkpoint
 from mrsl.solvers.finishing import finish
+from mrsl.solvers.host import Checkpoint
 from mrsl.solvers.knapsack import relax
 from mrsl.solvers.node import Node
-from mrsl.solvers.smoothing import P
 
-_DIVE_WIDTH = P('DW',0.02)
+_DIVE_WIDTH = 0.02
 _STEPS = 25
 
 
@@ -68,7 +67,10 @@ def rounded_plan(leaf: Node, checkpoint: Checkpoint) -> Plan:
     else:
         people = np.floor(leaf.estimate.uptake * market.count + 0.5)
     merit = profit / np.maximum(market.value, leaf.scales.person * 1e-9)
-    used, offered = np.flatnonzero(people), favourites[np.argsort(-merit[favourites], kind="stable")]
+    used, offered = (
+        np.flatnonzero(people),
+        favourites[np.argsort(-merit[favourites], kind="stable")],
+    )
     assigned = Assignments(market.patient[used], market.site[used], people[used])
     offers = market.patient[offered], market.site[offered]
     return finish(economy, assigned, checkpoint, merit[used], offers)

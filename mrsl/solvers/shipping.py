@@ -11,15 +11,18 @@ import numpy as np
 from mrsl.core.plan import Shipments
 from mrsl.model.vectors import Floats, Ints
 from mrsl.solvers.economy import ROUNDING, Economy
+from mrsl.solvers.host import Checkpoint
 
 
-def cheapest_flows(economy: Economy, needed: Floats) -> tuple[Floats, Floats]:
+def cheapest_flows(
+    economy: Economy, needed: Floats, checkpoint: Checkpoint
+) -> tuple[Floats, Floats]:
     """From needs (sites, supplies): flows (supplies, depots, sites), and what stays unmet."""
     flows, unmet = np.zeros(economy.delivered.shape), np.zeros(needed.shape)
     for supply, need in enumerate(needed.T):
         if len(sites := np.flatnonzero(need)):
             cost = economy.delivered[supply][:, sites]
-            flow = _transport(cost, economy.stock[supply], need[sites])
+            flow = _transport(cost, economy.stock[supply], need[sites], checkpoint)
             flows[supply][:, sites], unmet[sites, supply] = flow[:-1], flow[-1]
     return flows, unmet
 
@@ -34,7 +37,7 @@ def as_shipments(flows: Floats) -> Shipments:
     return Shipments(depot, site, supply, flows[supply, depot, site])
 
 
-def _transport(cost: Floats, stock: Floats, need: Floats) -> Floats:
+def _transport(cost: Floats, stock: Floats, need: Floats, checkpoint: Checkpoint) -> Floats:
     """(depots + 1, sites). The last row is a depot dearer than any detour: the unmet need."""
     dearest = float(cost[np.isfinite(cost)].max(initial=0)) or 1.0
     cost = np.vstack([cost / dearest, np.full(len(need), len(stock) + 1.0)])
@@ -43,7 +46,7 @@ def _transport(cost: Floats, stock: Floats, need: Floats) -> Floats:
     spare = np.append(stock, np.inf) - flow.sum(axis=1)
     crumb = ROUNDING * np.append(np.where(np.isfinite(stock), stock, 0), 0)
     if (spare < -crumb).any():
-        _Rerouting(cost, flow, spare, crumb).relieve_all()
+        _Rerouting(cost, flow, spare, crumb).relieve_all(checkpoint)
     return flow
 
 
@@ -58,9 +61,10 @@ class _Rerouting:
         for depot in range(len(cost)):
             self._find_steps(depot)
 
-    def relieve_all(self) -> None:
+    def relieve_all(self, checkpoint: Checkpoint) -> None:
         tie = ROUNDING
         while (short := self.spare < -self.crumb).any():
+            checkpoint()
             if (next_depot := self._ways_to_spare_stock(tie)) is None:
                 tie *= 10  # Near ties have added up to a loop that seems to pay.
                 continue

@@ -10,15 +10,12 @@ from itertools import islice
 import attrs
 import numpy as np
 
-from mrsl.model.vectors import Floats
+from mrsl.model.vectors import Floats, total_by
 from mrsl.solvers.descent import descend, dot
-from mrsl.solvers.filling import Checkpoint
+from mrsl.solvers.host import Checkpoint
 from mrsl.solvers.market import Market, Prices, finite_or_zero
-from mrsl.solvers.packing import Packing, Scales
+from mrsl.solvers.packing import DEPOT_RAMP, Packing, Scales
 
-import os
-P=lambda k,d: float(os.environ.get(k,d))
-_DEPOT_RAMP = P('THETA',.1)  # as a share of the other ramps
 _BARRED = 1e200
 
 
@@ -76,7 +73,7 @@ class _SmoothBound:
         pair_ramp = width * scales.patient[market.patient]
         self.pair_slope, self.pair_weight = 1 / pair_ramp, market.count * pair_ramp
         self.site_ramp = width * np.maximum(centre.prices.budget * arrays.fixed_cost, scales.site)
-        self.depot_ramp = (_DEPOT_RAMP * width * scales.supply)[:, None, None]
+        self.depot_ramp = (DEPOT_RAMP * width * scales.supply)[:, None, None]
         self.latest: tuple[Floats, Floats, Floats] | None = None
 
     def estimate_at(self, point: Floats) -> Estimate:
@@ -136,5 +133,5 @@ class _SmoothBound:
             money += dot(flows.ravel(), self.delivered.ravel())
             sent = flows.sum(axis=2)
         beds = heads.sum(axis=1) - opening * self.capacity
-        served = np.bincount(self.row, people, len(self.patients))
-        return self.packing.slack(money, opening.sum(), sent, beds, served)
+        served = total_by(self.row, people, len(self.patients))
+        return self.packing.slack(float(money), opening.sum(), sent, beds, served)
