@@ -1,1 +1,157 @@
+"""Where to open medical relief shelters, whom each serves, and which depots supply it.
+
+The names below and those of `mrsl.greedy` are the public API. Every other module is private.
+"""
+
+from mrsl import greedy
+from mrsl.core.scoring import score, validate
+from mrsl.engine.solving import solve
+from mrsl.formats.building import build_instance
+from mrsl.formats.loading import load_instance, load_solution
+from mrsl.formats.options import Note, ReadOptions
+from mrsl.formats.saving import save_instance, save_solution
+from mrsl.model.errors import (
+    InvalidInput,
+    LoadError,
+    Problem,
+    RequiredSitesOverBudget,
+    SolveError,
+    TooLargeForExact,
+    Unreadable,
+    Unwritable,
+)
+from mrsl.model.ids import ClassId, DepotId, PatientId, SiteId, SupplyId
+from mrsl.model.instance import Instance
+from mrsl.model.options import Method, Progress, SolveEvent, SolveOptions, SolverWarning
+from mrsl.model.parts import (
+    XY,
+    Depot,
+    Distances,
+    LonLat,
+    Objective,
+    Patient,
+    PatientClass,
+    Site,
+    SiteStatus,
+    Supply,
+    Vehicle,
+)
+from mrsl.model.score import Cost, Coverage, Feasible, Score
+from mrsl.model.solution import (
+    Assignment,
+    InstanceRef,
+    Shelter,
+    Shipment,
+    Solution,
+    SolverInfo,
+    Status,
+    Summary,
+)
+from mrsl.model.violations import (
+    ClosedSite,
+    ForbiddenSiteOpen,
+    NoRoute,
+    OutOfReach,
+    OverAssigned,
+    OverBudget,
+    OverCapacity,
+    OverMaxCapacity,
+    OverStock,
+    RequiredSiteClosed,
+    ShortSupply,
+    UnknownId,
+    Violation,
+    Violations,
+    WrongClaim,
+)
+from mrsl.report.saving import save_report
+from mrsl.result import Err, Ok, Result, UnwrapError
+from mrsl.studies.generator import Recipe, generate
+from mrsl.studies.points import PointError, PointFailed, Scenario, Solved, SweepPoint
+from mrsl.studies.sweeping import sweep
+
 __version__ = "1.0.0"
+
+__all__ = [
+    "XY",
+    "Assignment",
+    "ClassId",
+    "ClosedSite",
+    "Cost",
+    "Coverage",
+    "Depot",
+    "DepotId",
+    "Distances",
+    "Err",
+    "Feasible",
+    "ForbiddenSiteOpen",
+    "Instance",
+    "InstanceRef",
+    "InvalidInput",
+    "LoadError",
+    "LonLat",
+    "Method",
+    "NoRoute",
+    "Note",
+    "Objective",
+    "Ok",
+    "OutOfReach",
+    "OverAssigned",
+    "OverBudget",
+    "OverCapacity",
+    "OverMaxCapacity",
+    "OverStock",
+    "Patient",
+    "PatientClass",
+    "PatientId",
+    "PointError",
+    "PointFailed",
+    "Problem",
+    "Progress",
+    "ReadOptions",
+    "Recipe",
+    "RequiredSiteClosed",
+    "RequiredSitesOverBudget",
+    "Result",
+    "Scenario",
+    "Score",
+    "Shelter",
+    "Shipment",
+    "ShortSupply",
+    "Site",
+    "SiteId",
+    "SiteStatus",
+    "Solution",
+    "SolveError",
+    "SolveEvent",
+    "SolveOptions",
+    "Solved",
+    "SolverInfo",
+    "SolverWarning",
+    "Status",
+    "Summary",
+    "Supply",
+    "SupplyId",
+    "SweepPoint",
+    "TooLargeForExact",
+    "UnknownId",
+    "Unreadable",
+    "UnwrapError",
+    "Unwritable",
+    "Vehicle",
+    "Violation",
+    "Violations",
+    "WrongClaim",
+    "build_instance",
+    "generate",
+    "greedy",
+    "load_instance",
+    "load_solution",
+    "save_instance",
+    "save_report",
+    "save_solution",
+    "score",
+    "solve",
+    "sweep",
+    "validate",
+]

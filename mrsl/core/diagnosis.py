@@ -12,18 +12,26 @@ from mrsl.core.tolerance import exceeds
 from mrsl.model.arrays import Arrays
 from mrsl.model.instance import Instance, arrays_of
 from mrsl.model.score import Score
-from mrsl.model.solution import Solution
+from mrsl.model.solution import Solution, SolverInfo, Status
 from mrsl.model.vectors import Bools
-from mrsl.model.wording import quoted
+from mrsl.model.wording import percent, quoted, rounded
 
 
 class Obstacle(StrEnum):
     """In the order in which they are tested. More money cures only the last."""
 
-    REACH = "reach"  # no allowed site is in reach
-    CAPACITY = "capacity"  # every site in reach is full
-    STOCK = "stock"  # the stock that is left cannot supply them at any site with room
+    REACH = "reach"
+    CAPACITY = "capacity"
+    STOCK = "stock"
     BUDGET = "budget"
+
+
+_MEANINGS = {
+    Obstacle.REACH: "no allowed site is in reach",
+    Obstacle.CAPACITY: "every site in reach is full",
+    Obstacle.STOCK: "the depots cannot supply them",
+    Obstacle.BUDGET: "there is room and stock for more, but not the money",
+}
 
 
 def obstacles(instance: Instance, solution: Solution) -> Mapping[Obstacle, int]:
@@ -46,6 +54,23 @@ def obstacles(instance: Instance, solution: Solution) -> Mapping[Obstacle, int]:
             patients = patients[passes]
         kept_out[Obstacle.BUDGET] += int(waiting[patients].sum())
     return dict((+kept_out).most_common())
+
+
+def describe_obstacles(instance: Instance, solution: Solution) -> list[str]:
+    return [
+        f"{people:,} for {obstacle}: {_MEANINGS[obstacle]}"
+        for obstacle, people in obstacles(instance, solution).items()
+    ]
+
+
+def describe_status(info: SolverInfo) -> str:
+    """How good a plan is known to be, and why the search ended."""
+    if info.status is Status.OPTIMAL:
+        return "optimal, proven (gap 0%)"
+    proof = "no bound"
+    if info.gap is not None and info.bound is not None:
+        proof = f"proven gap {percent(info.gap)}, bound {rounded(info.bound)}"
+    return f"{(info.status or Status.FEASIBLE).replace('_', ' ')}, {proof}"
 
 
 def _suppliable(arrays: Arrays, plan: Plan) -> Bools:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 class Interruption:
     requested = False
 
-    def _on_signal(self, number: int, frame: object) -> None:
+    def __call__(self, number: int, frame: object) -> None:
         if self.requested:
             raise KeyboardInterrupt
         self.requested = True
@@ -18,12 +18,13 @@ class Interruption:
 @contextmanager
 def deferred_interruption() -> Iterator[Interruption]:
     """Only the main thread hears signals, and a handler that the program set is left alone."""
-    interruption = Interruption()
     is_main = threading.current_thread() is threading.main_thread()
-    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+    handler = signal.getsignal(signal.SIGINT) if is_main else None
+    interruption = handler if isinstance(handler, Interruption) else Interruption()
+    if handler is not signal.default_int_handler:
         yield interruption
         return
-    signal.signal(signal.SIGINT, interruption._on_signal)
+    signal.signal(signal.SIGINT, interruption)
     try:
         yield interruption
     finally:

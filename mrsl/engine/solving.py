@@ -8,50 +8,67 @@ import numpy as np
 
 from mrsl.core.feasibility import broken_rules
 from mrsl.core.measures import cost_of, objective_of
-from mrsl.core.plan import Plan, as_resolved, to_solution
+from mrsl.core.plan import Plan, as_resolved, resolve, to_solution
 from mrsl.core.tolerance import OPTIMAL_GAP, exceeds, relative_gap
 from mrsl.engine.interruption import deferred_interruption
 from mrsl.engine.supervisor import StopSearch, Supervisor
+from mrsl.model.arrays import Arrays
 from mrsl.model.errors import RequiredSitesOverBudget, SolveError, TooLargeForExact
 from mrsl.model.instance import Instance, arrays_of
 from mrsl.model.options import Method, Progress, SolveEvent, SolveOptions
 from mrsl.model.solution import InstanceRef, Solution, SolverInfo, Status, Summary
 from mrsl.result import Err, Ok, Result
 from mrsl.solvers import methods
-from mrsl.solvers.economy import Economy, economy_of
+from mrsl.solvers.economy import economy_of
 from mrsl.solvers.host import Best
 
 Listener = Callable[[SolveEvent], object]
+_DEFAULTS = SolveOptions()
 _METHODS = {Method.AUTO: methods.auto, Method.GREEDY: methods.greedy, Method.EXACT: methods.exact}
 
 
 def solve(
-    instance: Instance, options: SolveOptions, on_event: Listener, start: Plan | None = None
+    instance: Instance, options: SolveOptions = _DEFAULTS, *, on_event: Listener = lambda _: None
 ) -> Result[Solution, SolveError]:
-    """`start` is a feasible plan that the result is to be no worse than, the greedy aside."""
+    """The best plan that the method finds in time, checked, with a proven bound.
+
+    On the main thread, Ctrl-C ends the search and gives the best plan so far.
+    """
+    arrays = arrays_of(instance)
+    if error := unaffordable(arrays):
+        return Err(error)
+    if options.method is Method.EXACT and arrays.pairs > methods.MOST_EXACT_PAIRS:
+        return Err(TooLargeForExact(arrays.pairs, methods.MOST_EXACT_PAIRS))
     with deferred_interruption() as interruption:
         supervisor = Supervisor(options, interruption, on_event)
-        if error := refusal(instance, options.method):
-            return Err(error)
-        economy = economy_of(arrays_of(instance))
         with closing(supervisor):
-            best, cut_short = _search(economy, options, start, supervisor, on_event)
+            best, cut_short = _search(arrays, options, supervisor, on_event)
         solution = checked_solution(instance, best.plan)
-        if interruption.requested:
-            cut_short = Status.INTERRUPTED
         info = _solver_info(_progress(best, options, supervisor), options, cut_short)
         return Ok(attrs.evolve(solution, solver=info))
 
 
-def refusal(instance: Instance, method: Method) -> SolveError | None:
-    arrays = arrays_of(instance)
+def at_least_as_good(
+    instance: Instance, solution: Solution, other: Solution, options: SolveOptions
+) -> Solution:
+    """`solution`, or if it is worth less, `other` topped up. Both are feasible here."""
+    if (solution.summary.objective or 0) >= (other.summary.objective or 0):
+        return solution
+    arrays, info = arrays_of(instance), solution.solver
+    best = methods.baseline(economy_of(arrays), resolve(arrays, other).plan.assignments)
+    bound = best.with_bound(np.inf if info.bound is None else info.bound).bound
+    gap = relative_gap(best.objective, bound)
+    final = Progress(seconds=info.seconds or 0, objective=best.objective, bound=bound, gap=gap)
+    better = checked_solution(instance, best.plan)
+    return attrs.evolve(better, solver=_solver_info(final, options, info.status))
+
+
+def unaffordable(arrays: Arrays) -> RequiredSitesOverBudget | None:
     required = np.flatnonzero(arrays.required)
-    if exceeds(cost := float(arrays.fixed_cost[required].sum()), arrays.budget):
-        sites = tuple(arrays.site_ids[site] for site in required)
-        return RequiredSitesOverBudget(sites, cost, arrays.budget)
-    if method is Method.EXACT and (pairs := methods.pairs_of(arrays)) > methods.MOST_EXACT_PAIRS:
-        return TooLargeForExact(pairs, methods.MOST_EXACT_PAIRS)
-    return None
+    if not exceeds(cost := float(arrays.fixed_cost[required].sum()), arrays.budget):
+        return None
+    sites = tuple(arrays.site_ids[site] for site in required)
+    return RequiredSitesOverBudget(sites, cost, arrays.budget)
 
 
 def checked_solution(instance: Instance, plan: Plan) -> Solution:
@@ -65,14 +82,14 @@ def checked_solution(instance: Instance, plan: Plan) -> Solution:
 
 
 def _search(
-    economy: Economy,
+    arrays: Arrays,
     options: SolveOptions,
-    start: Plan | None,
     supervisor: Supervisor,
     on_event: Listener,
 ) -> tuple[Best, Status | None]:
     """The last state of the search, and what cut it short if anything did."""
-    best = methods.baseline(economy, None if options.method is Method.GREEDY else start)
+    economy = economy_of(arrays)
+    best = methods.baseline(economy)
     states: Iterator[Best] = _METHODS[options.method](economy, best, options.gap, supervisor)
     try:
         for best in states:

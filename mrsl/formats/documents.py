@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator, Mapping
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar, cast
 
 import attrs
 import orjson
@@ -17,12 +17,12 @@ from mrsl.model.solution import Solution
 from mrsl.result import Err, Ok, Result
 
 VERSION = 1
-FORMAT_NAMES = {Instance: "mrsl-instance", Solution: "mrsl-solution"}
+FORMAT_NAMES: Mapping[type, str] = {Instance: "mrsl-instance", Solution: "mrsl-solution"}
 _WITH_ARTICLE = {"mrsl-instance": "an instance", "mrsl-solution": "a solution"}
 _HEADER_KEYS = ("$schema", "format", "version")
 
 Document: TypeAlias = dict[str, Any]
-Kind = TypeVar("Kind", Instance, Solution)
+Kind = TypeVar("Kind", bound=Instance | Solution)
 
 
 def header(kind: type[Instance | Solution]) -> Document:
@@ -31,12 +31,12 @@ def header(kind: type[Instance | Solution]) -> Document:
 
 def from_document(kind: type[Kind], document: object) -> Result[Kind, tuple[Fault, ...]]:
     """The checked value, or everything that is wrong with the document."""
-    if fatal := _not_this_kind(FORMAT_NAMES[kind], document):
+    if fatal := not_this_kind(FORMAT_NAMES[kind], document):
         return Err((fatal,))
-    assert isinstance(document, dict)
-    value, faults = _structured(kind, document)
-    faults = [*_header_faults(FORMAT_NAMES[kind], document), *faults]
-    return Err(tuple(faults)) if faults or value is None else Ok(value)
+    fields = cast(Document, document)
+    value, body_faults = _structured(kind, fields)
+    faults = (*_header_faults(FORMAT_NAMES[kind], fields), *body_faults)
+    return Err(faults) if faults or value is None else Ok(value)
 
 
 def _structured(kind: type[Kind], document: Document) -> tuple[Kind | None, list[Fault]]:
@@ -76,6 +76,12 @@ def fingerprint(instance: Instance) -> str:
     return hashlib.sha256(canonical).hexdigest()
 
 
+def is_made_for(solution: Solution, instance: Instance) -> bool:
+    """A plan that gives no fingerprint is taken at its word."""
+    claimed = solution.instance.sha256
+    return claimed is None or claimed.lower() == fingerprint(instance)
+
+
 def invalid(source: object, problems: tuple[Problem, ...] | list[Problem]) -> InvalidInput:
     """The problems as one error, cut off at the cap."""
     if len(problems) > MOST_FAULTS:
@@ -84,7 +90,7 @@ def invalid(source: object, problems: tuple[Problem, ...] | list[Problem]) -> In
     return InvalidInput(str(source), tuple(problems))
 
 
-def _not_this_kind(name: str, document: object) -> Fault | None:
+def not_this_kind(name: str, document: object) -> Fault | None:
     """A reason to read no further."""
     if not isinstance(document, dict):
         return Fault((), "wrong_type", f'Expected an object with "format": "{name}".')

@@ -65,12 +65,12 @@ def list_folder(folder: Path) -> list[Path]:
         return []
 
 
-def path_from(folder: Path, target: Path) -> str:
-    """The way from a folder to a target; absolute when they are on different drives."""
-    try:
-        return Path(os.path.relpath(target.resolve(), folder.resolve())).as_posix()
-    except ValueError:
-        return target.resolve().as_posix()
+def path_from(folder: Path | None, target: Path) -> str:
+    """The way from a folder to a target; absolute with no folder, or across drives."""
+    with suppress(ValueError):
+        if folder is not None:
+            return Path(os.path.relpath(target.resolve(), folder.resolve())).as_posix()
+    return target.resolve().as_posix()
 
 
 def read_bytes(path: Path) -> Result[bytes, Unreadable]:
@@ -109,11 +109,26 @@ def check_writable(path: Path, inputs: Iterable[Path] = ()) -> Result[None, Unwr
     if is_folder(path):
         return Err(Unwritable(str(path), _reason(IsADirectoryError())))
     try:
-        if not _is_stream(path):
+        if not is_stream(path):
             _stage(path, b"\n").unlink()
     except _PATH_ERRORS as error:
         return Err(Unwritable(str(path), _reason(error)))
     return Ok(None)
+
+
+def check_folder(
+    folder: Path, replaced: Iterable[Path], inputs: Iterable[Path] = ()
+) -> Result[None, Unwritable]:
+    """The same for a folder that is to be made or written into, with the files to be replaced."""
+    nearest = next((each for each in (folder, *folder.parents) if exists(each)), Path())
+    if not is_folder(nearest):
+        return Err(Unwritable(str(folder), f"{nearest} is a file. Name a folder."))
+    inputs = list(inputs)
+    for path in replaced:
+        if isinstance(checked := check_writable(path, inputs), Err):
+            return checked
+    probe = check_writable(nearest / f".mrsl-{secrets.token_hex(6)}")
+    return probe.map_err(lambda error: Unwritable(str(folder), error.reason))
 
 
 def write_bytes(path: Path, content: bytes) -> Result[None, Unwritable]:
@@ -126,8 +141,9 @@ def write_files(contents: Mapping[Path, bytes | None]) -> Result[None, Unwritabl
     path = Path()
     try:
         for path, content in contents.items():
-            if content is not None and _is_stream(path):
-                path.write_bytes(content)
+            if content is not None and is_stream(path):
+                with suppress(BrokenPipeError):
+                    path.write_bytes(content)
             elif content is not None:
                 staged[path] = _stage(path, content)
         for path, content in contents.items():
@@ -135,8 +151,6 @@ def write_files(contents: Mapping[Path, bytes | None]) -> Result[None, Unwritabl
                 path.unlink(missing_ok=True)
             elif path in staged:
                 staged[path].replace(path.resolve())
-    except BrokenPipeError:
-        raise
     except _PATH_ERRORS as error:
         return Err(Unwritable(str(path), _reason(error)))
     finally:
@@ -145,9 +159,9 @@ def write_files(contents: Mapping[Path, bytes | None]) -> Result[None, Unwritabl
     return Ok(None)
 
 
-def _is_stream(path: Path) -> bool:
+def is_stream(path: Path) -> bool:
     """A pipe or a device such as the null device, which must be written to and not replaced."""
-    return exists(path) and not is_regular_file(path)
+    return exists(path) and not is_regular_file(path) and not is_folder(path)
 
 
 def _stage(path: Path, content: bytes) -> Path:

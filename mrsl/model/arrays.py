@@ -60,6 +60,13 @@ class Arrays:
 
     __attrs_post_init__ = freeze_arrays
 
+    @property
+    def pairs(self) -> int:
+        """How many patient-site pairs have a distance."""
+        if isinstance(self.patient_routes, RouteTable):
+            return len(self.patient_routes.keys)
+        return len(self.count) * int(np.count_nonzero(~self.forbidden))
+
     def value_at(self, patient: Ints, distance: Floats) -> Floats:
         """What one person of each row is worth at that distance, whether in reach or not."""
         with np.errstate(all="ignore"):

@@ -79,7 +79,7 @@ def _classless_patients(instance: Instance) -> Iterator[Fault]:
             )
 
 
-def _places(instance: Instance) -> dict[str, Sequence[Patient | Site | Depot]]:
+def places_of(instance: Instance) -> dict[str, Sequence[Patient | Site | Depot]]:
     return {"patients": instance.patients, "sites": instance.sites, "depots": instance.depots}
 
 
@@ -90,7 +90,7 @@ def _missing_locations(instance: Instance) -> Iterator[Fault]:
     if instance.patients and instance.distances.patient_site is None:
         lacking |= dict.fromkeys(("patients", "sites"), "patient_site")
     for table, distances in lacking.items():
-        for row, place in enumerate(_places(instance)[table]):
+        for row, place in enumerate(places_of(instance)[table]):
             if place.location is None:
                 yield Fault(
                     (table, row, "location"),
@@ -102,7 +102,7 @@ def _missing_locations(instance: Instance) -> Iterator[Fault]:
 
 def _mixed_coordinates(instance: Instance) -> Iterator[Fault]:
     first: Patient | Site | Depot | None = None
-    for table, places in _places(instance).items():
+    for table, places in places_of(instance).items():
         for row, place in enumerate(places):
             if place.location is None:
                 continue

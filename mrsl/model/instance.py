@@ -11,6 +11,7 @@ from mrsl.model.faults import refuse
 from mrsl.model.fields import checked
 from mrsl.model.magnitudes import uncomputables
 from mrsl.model.parts import (
+    XY,
     Depot,
     Distances,
     Objective,
@@ -61,3 +62,12 @@ class Instance:
 def arrays_of(instance: Instance) -> Arrays:
     """The instance as read-only arrays, built once."""
     return instance._arrays
+
+
+def axes_of(instance: Instance) -> tuple[str, ...]:
+    """The names of its coordinates; none when no row has a location."""
+    for places in (instance.sites, instance.depots, instance.patients):
+        for place in places:
+            if place.location is not None:
+                return ("x", "y") if isinstance(place.location, XY) else ("lon", "lat")
+    return ()

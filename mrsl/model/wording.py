@@ -1,8 +1,13 @@
 """How numbers, names and suggestions appear in messages."""
 
+import re
 from collections.abc import Collection
 from difflib import get_close_matches
+from math import floor, log10
 
+_UNPRINTABLE = re.compile(
+    r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
 _LONGEST_QUOTE = 80
 _MOST_NAMES_COMPARED = 2_000
 
@@ -19,9 +24,23 @@ def rounded(number: float) -> str:
     return f"{number:,.2f}".removesuffix(".00")
 
 
+def percent(share: float) -> str:
+    """Two digits that matter, and never 0% or 100% for a share that is not quite."""
+    if 0.995 <= share < 1:
+        return "over 99%"
+    if share >= 0.1 or share == 0:
+        return f"{share:.0%}"
+    return f"{share:.{-floor(log10(share)) - 1}%}"
+
+
+def printable(text: str) -> str:
+    """With an escape for each character that could steer a terminal or break a figure."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
 def quoted(text: str) -> str:
     shown = text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "..."
-    return f'"{shown}"'
+    return f'"{printable(shown)}"'
 
 
 def suggestion(word: str, known: Collection[str]) -> str:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from mrsl.core.neighbours import nearest_sites
+from mrsl.model.arrays import Arrays
 from mrsl.model.vectors import Bools, Floats, Ints
 from mrsl.solvers.host import Checkpoint
 from mrsl.solvers.ledger import Ledger
@@ -18,13 +19,13 @@ def admit_in_order(ledger: Ledger, patient: Ints, site: Ints, checkpoint: Checkp
 
 
 def best_pairs(
-    ledger: Ledger, patients: Ints, among: Bools, checkpoint: Checkpoint
+    arrays: Arrays, patients: Ints, among: Bools, checkpoint: Checkpoint
 ) -> tuple[Ints, Ints, Floats]:
     """Patient, site and value for each patient with one of these sites in reach."""
-    site, distance = nearest_sites(ledger.arrays, patients, among, 1, checkpoint)
+    site, distance = nearest_sites(arrays, patients, among, 1, checkpoint)
     reached = np.isfinite(distance[:, 0])
     patients = patients[reached]
-    return patients, site[reached, 0], ledger.arrays.value_at(patients, distance[reached, 0])
+    return patients, site[reached, 0], arrays.value_at(patients, distance[reached, 0])
 
 
 def top_up(ledger: Ledger, checkpoint: Checkpoint) -> None:
@@ -43,7 +44,7 @@ def _offer_best_takers(ledger: Ledger, patients: Ints, checkpoint: Checkpoint) -
     """Offer each the best shelter that may take them. Returns those whom it then turned away."""
     of_class = ledger.arrays.patient_class[patients]
     offers = [
-        best_pairs(ledger, patients[of_class == at], sites, checkpoint)
+        best_pairs(ledger.arrays, patients[of_class == at], sites, checkpoint)
         for at, sites in enumerate(ledger.takers().T)
     ]
     patient, site, value = (np.concatenate(column) for column in zip(*offers, strict=True))

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import attrs
 import numpy as np
 
+from mrsl.model.arrays import Arrays
 from mrsl.model.vectors import Ints
 from mrsl.solvers.filling import admit_in_order, best_pairs, top_up
 from mrsl.solvers.host import Checkpoint
@@ -20,11 +21,10 @@ class Group:
     value: float
 
 
-def cluster(ledger: Ledger, checkpoint: Checkpoint) -> list[Group]:
+def cluster(arrays: Arrays, checkpoint: Checkpoint) -> list[Group]:
     """Step 2: everyone joins the allowed site where they are worth most."""
-    arrays = ledger.arrays
     allowed = ~arrays.forbidden & (arrays.max_capacity > 0)
-    patient, site, value = best_pairs(ledger, np.arange(len(arrays.count)), allowed, checkpoint)
+    patient, site, value = best_pairs(arrays, np.arange(len(arrays.count)), allowed, checkpoint)
     order = np.lexsort((-value, site))
     sites, starts = np.unique(site[order], return_index=True)
     return [
@@ -54,7 +54,7 @@ def assign_rest(ledger: Ledger, checkpoint: Checkpoint) -> Ledger:
     """Step 9: the rest go to their best open shelter, in falling order of value there."""
     ledger = ledger.fork()
     waiting = np.flatnonzero(ledger.waiting)
-    patient, site, value = best_pairs(ledger, waiting, ledger.is_open, checkpoint)
+    patient, site, value = best_pairs(ledger.arrays, waiting, ledger.is_open, checkpoint)
     order = np.argsort(-value, kind="stable")
     admit_in_order(ledger, patient[order], site[order], checkpoint)
     top_up(ledger, checkpoint)
@@ -62,5 +62,5 @@ def assign_rest(ledger: Ledger, checkpoint: Checkpoint) -> Ledger:
 
 
 def run_greedy(ledger: Ledger, checkpoint: Checkpoint) -> Ledger:
-    groups = rank(cluster(ledger, checkpoint))
+    groups = rank(cluster(ledger.arrays, checkpoint))
     return assign_rest(open_shelters(ledger, groups, checkpoint), checkpoint)

@@ -16,6 +16,10 @@ if TYPE_CHECKING:
 Checkpoint = Callable[[], None]
 
 
+def never_stop() -> None:
+    """The checkpoint of work that has to be finished."""
+
+
 @attrs.frozen(eq=False)
 class Best:
     """A feasible plan that wastes nothing, and a proven bound on every plan (maybe infinite)."""

@@ -9,16 +9,14 @@ from itertools import islice
 import numpy as np
 
 from mrsl.core.measures import objective_of
-from mrsl.core.plan import Plan
-from mrsl.model.arrays import Arrays
-from mrsl.model.geometry import RouteTable
+from mrsl.core.plan import Assignments, Plan
 from mrsl.model.magnitudes import value_ceilings
 from mrsl.solvers.branching import Tree
 from mrsl.solvers.candidates import list_nearest
 from mrsl.solvers.economy import Economy
 from mrsl.solvers.finishing import finish, improved
 from mrsl.solvers.greedy import run_greedy
-from mrsl.solvers.host import Best, Host
+from mrsl.solvers.host import Best, Host, never_stop
 from mrsl.solvers.ledger import NOBODY, Ledger
 from mrsl.solvers.market import whole_market
 from mrsl.solvers.node import Node
@@ -32,10 +30,10 @@ MOST_PAIRS_LISTED_WHOLE = 100_000
 _MOST_ROUNDS = 16
 
 
-def baseline(economy: Economy, start: Plan | None) -> Best:
+def baseline(economy: Economy, start: Assignments = NOBODY) -> Best:
     """A plan and a bound that need no search, so that there is always an answer."""
     arrays = economy.arrays
-    plan = finish(economy, start.assignments if start else NOBODY, lambda: None)
+    plan = finish(economy, start, never_stop)
     bound = float((value_ceilings(arrays) * arrays.count).sum())
     return Best(plan, objective_of(arrays, plan.assignments), bound).with_bound(bound)
 
@@ -47,7 +45,7 @@ def greedy(economy: Economy, best: Best, gap: float, host: Host) -> Iterator[Bes
 
 def auto(economy: Economy, best: Best, gap: float, host: Host) -> Iterator[Best]:
     """Price, round, and branch on the sites that the prices leave in doubt."""
-    if not economy.is_knapsack and pairs_of(economy.arrays) <= MOST_PAIRS_LISTED_WHOLE:
+    if not economy.is_knapsack and economy.arrays.pairs <= MOST_PAIRS_LISTED_WHOLE:
         host.expect_mip()
     root, best = yield from _price_and_round(economy, best, gap, host)
     root = root.covering(best.target(gap), host.checkpoint)
@@ -68,20 +66,13 @@ def exact(economy: Economy, best: Best, gap: float, host: Host) -> Iterator[Best
     yield (improved(best, economy, proof.plan) if proof.plan else best).with_bound(proof.bound)
 
 
-def pairs_of(arrays: Arrays) -> int:
-    """How many patient-site pairs have a distance."""
-    if isinstance(routes := arrays.patient_routes, RouteTable):
-        return len(routes.keys)
-    return len(arrays.count) * int(np.count_nonzero(~arrays.forbidden))
-
-
 def _price_and_round(
     economy: Economy, best: Best, gap: float, host: Host
 ) -> Generator[Best, None, tuple[Root, Best]]:
     checkpoint = host.checkpoint
     assigned = run_greedy(Ledger(economy), checkpoint).assignments()
     yield (best := improved(best, economy, finish(economy, assigned, checkpoint)))
-    is_small = pairs_of(economy.arrays) <= MOST_PAIRS_LISTED_WHOLE
+    is_small = economy.arrays.pairs <= MOST_PAIRS_LISTED_WHOLE
     lists = list_nearest(
         economy, len(economy.usable) if is_small else FIRST_LIST_LENGTH, checkpoint
     )

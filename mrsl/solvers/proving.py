@@ -7,7 +7,7 @@ from mrsl.core.measures import objective_of
 from mrsl.core.plan import Assignments, Plan
 from mrsl.solvers.finishing import finish
 from mrsl.solvers.head_counts import HeadCountModel, head_count_model
-from mrsl.solvers.host import Host
+from mrsl.solvers.host import Host, never_stop
 from mrsl.solvers.market import Market
 from mrsl.solvers.mip import MipAnswer, Verdict
 
@@ -66,7 +66,7 @@ def _examined(
         whole = host.solve_mip(model.with_heads_fixed(point))
         point = point if whole is None or whole.point is None else whole.point
     # The clock may have run out inside CBC, and its plan is still wanted.
-    plan = finish(model.market.economy, model.assignments(point), lambda: None)
+    plan = finish(model.market.economy, model.assignments(point), never_stop)
     return Proof(plan, answer.bound / scale), claimed
 
 

@@ -1,0 +1,6 @@
+"""`python -m mrsl`"""
+
+from mrsl.cli.app import main
+
+if __name__ == "__main__":
+    main()

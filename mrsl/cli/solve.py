@@ -1,0 +1,109 @@
+"""`mrsl solve`"""
+
+from pathlib import Path
+from typing import Annotated, assert_never
+
+import attrs
+import typer
+
+from mrsl.cli import summary
+from mrsl.cli.console import ExitCode, fail, or_fail, say, say_bytes, say_json, warn
+from mrsl.cli.inputs import instance_at
+from mrsl.cli.parameters import STDOUT, AsJson, Gap, InstancePath, MethodOption, Seed, TimeLimit
+from mrsl.cli.progress import status_line
+from mrsl.core.diagnosis import triage_warning
+from mrsl.core.scoring import score
+from mrsl.engine import solving
+from mrsl.engine.interruption import deferred_interruption
+from mrsl.formats import files
+from mrsl.formats.documents import to_document
+from mrsl.formats.json_text import dump_json
+from mrsl.formats.saving import check_mappable, check_target, linked, save_solution
+from mrsl.model.errors import RequiredSitesOverBudget, TooLargeForExact
+from mrsl.model.instance import Instance
+from mrsl.model.options import Method, SolveEvent, SolveOptions, SolverWarning
+from mrsl.model.solution import Solution
+from mrsl.model.wording import percent, rounded
+from mrsl.result import Ok
+
+Output = Annotated[
+    Path | None,
+    typer.Option(
+        "--output",
+        "-o",
+        help="Where the plan goes; - is stdout.",
+        show_default="./NAME.solution.json",
+    ),
+]
+
+
+def solve(
+    instance_path: InstancePath,
+    output: Output = None,
+    method: MethodOption = Method.AUTO,
+    gap: Gap = 1e-4,
+    time_limit: TimeLimit = 60,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Find the best plan, write it, and print its summary. Ctrl-C keeps the best so far.
+
+    Example: mrsl solve harbour.json --gap 0
+    """
+    options = SolveOptions(method=method, gap=gap, time_limit=time_limit, seed=seed)
+    output = output or Path(f"{stem_of(instance_path)}.solution.json")
+    if output != STDOUT:
+        or_fail(check_target(Solution, output, [instance_path]))
+    instance = instance_at(instance_path)
+    if output.suffix.lower() == ".geojson":
+        or_fail(check_mappable(instance, output))
+    with deferred_interruption() as interruption:
+        solution = _solved(instance, options)
+        if output == STDOUT:
+            say_bytes(dump_json(to_document(linked(solution, None, instance, instance_path))))
+        else:
+            or_fail(save_solution(solution, output, instance=instance, instance_path=instance_path))
+        _print_summary(instance, solution, output, as_json)
+    if interruption.requested:
+        raise typer.Exit(ExitCode.INTERRUPTED)
+
+
+def stem_of(path: Path) -> str:
+    return path.resolve().name if files.is_folder(path) else path.stem
+
+
+def _solved(instance: Instance, options: SolveOptions) -> Solution:
+    def listen(event: SolveEvent) -> None:
+        if isinstance(event, SolverWarning):
+            warn(event.message)
+        else:
+            gap = "" if event.gap is None else f", proven gap {percent(event.gap)}"
+            line.text = f"Best so far {rounded(event.objective)}{gap}. Ctrl-C keeps it."
+
+    with status_line("Solving") as line:
+        result = solving.solve(instance, options, on_event=listen)
+    if isinstance(result, Ok):
+        return result.value
+    match result.error:
+        case RequiredSitesOverBudget():
+            fail(result.error, ExitCode.ANSWER_IS_NO)
+        case TooLargeForExact():
+            fail(result.error)
+        case other:
+            assert_never(other)
+
+
+def _print_summary(instance: Instance, solution: Solution, output: Path, as_json: bool) -> None:
+    """On stderr, when the plan itself has taken stdout."""
+    figures = score(instance, solution)
+    if as_json:
+        say_json(
+            summary.score_json(figures) | {"solver": attrs.asdict(solution.solver)},
+            output == STDOUT,
+        )
+        if triage := triage_warning(figures):
+            warn(triage)
+    elif output == STDOUT:
+        say(*summary.solve_lines(instance, solution, figures), to_stderr=True)
+    else:
+        say(*summary.solve_lines(instance, solution, figures), f"Wrote {output}")

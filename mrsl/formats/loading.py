@@ -1,0 +1,101 @@
+"""A path to an instance or a solution, whatever kind of file or folder it names."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+from mrsl.formats import files
+from mrsl.formats.documents import FORMAT_NAMES, from_document, invalid
+from mrsl.formats.files import PathLike
+from mrsl.formats.json_text import parse_json
+from mrsl.formats.options import NoteListener, ReadOptions, ignore
+from mrsl.formats.refusal import RefusedError, UnreadableError, readable, refuse
+from mrsl.model.bulk import collector_paused
+from mrsl.model.errors import LoadError
+from mrsl.model.instance import Instance
+from mrsl.model.solution import Solution
+from mrsl.result import Err, Ok, Result
+
+Loaded = TypeVar("Loaded", Instance, Solution)
+_NO_OPTIONS = ReadOptions()
+_ONE_TABLE = (
+    "This holds one table, and a whole instance or plan is needed. Start one with mrsl init, "
+    "and bring the table in: mrsl convert START TARGET --sites FILE."
+)
+_CURES = {
+    **dict.fromkeys((".csv", ".tsv", ".geojson"), _ONE_TABLE),
+    **dict.fromkeys((".xls", ".ods", ".numbers"), "Save this workbook as .xlsx."),
+    **dict.fromkeys((".lp", ".mps"), "Model files are written for other solvers, and not read."),
+}
+
+
+def load_instance(
+    path: PathLike, options: ReadOptions = _NO_OPTIONS, *, on_note: NoteListener = ignore
+) -> Result[Instance, LoadError]:
+    """Read a JSON file, a folder of tables or an xlsx workbook.
+
+    `on_note` hears which encoding and columns were used, and any warning.
+    """
+    return load_any(Path(path), Instance, options, on_note).map(_as(Instance))
+
+
+def load_solution(path: PathLike, *, on_note: NoteListener = ignore) -> Result[Solution, LoadError]:
+    """Read a plan from JSON, a folder of tables or an xlsx workbook. Only its form is checked."""
+    return load_any(Path(path), Solution, _NO_OPTIONS, on_note).map(_as(Solution))
+
+
+def load_any(
+    path: Path,
+    kind: type[Instance | Solution] | None,
+    options: ReadOptions,
+    on_note: NoteListener,
+) -> Result[Instance | Solution, LoadError]:
+    """With no `kind`, whichever the path holds."""
+    try:
+        with collector_paused():
+            return Ok(_read(path, kind, options, on_note))
+    except RefusedError as refused:
+        return Err(invalid(path, refused.problems))
+    except UnreadableError as unreadable:
+        return Err(unreadable.error)
+
+
+def _as(kind: type[Loaded]) -> Callable[[Instance | Solution], Loaded]:
+    def narrowed(value: Instance | Solution) -> Loaded:
+        assert isinstance(value, kind)
+        return value
+
+    return narrowed
+
+
+def _read(
+    path: Path, kind: type[Instance | Solution] | None, options: ReadOptions, on_note: NoteListener
+) -> Instance | Solution:
+    # The table readers are imported only when needed, which keeps JSON commands quick.
+    suffix = path.suffix.lower()
+    if files.is_folder(path) or suffix in (".xlsx", ".xlsm", ".toml"):
+        from mrsl.formats.tables.sources import from_tables
+
+        return from_tables(path, kind, options, on_note)
+    content = readable(files.read_bytes(path))
+    if suffix in _CURES:
+        refuse("wrong_format", "$", _CURES[suffix])
+    if isinstance(parsed := parse_json(content), Err):
+        raise RefusedError(*parsed.error)
+    del content
+    kind = kind or _kind_of(parsed.value)
+    if options != _NO_OPTIONS and kind is Instance and isinstance(parsed.value, dict):
+        from mrsl.formats.tables.sources import from_json
+
+        return from_json(path, parsed.value, options, on_note)
+    checked = from_document(kind, parsed.value)
+    if isinstance(checked, Err):
+        raise RefusedError(*(fault.as_problem() for fault in checked.error))
+    return checked.value
+
+
+def _kind_of(document: object) -> type[Instance | Solution]:
+    if not isinstance(document, dict) or document.get("format") == FORMAT_NAMES[Instance]:
+        return Instance
+    is_plan = document.get("format") == FORMAT_NAMES[Solution] or "assignments" in document
+    return Solution if is_plan else Instance

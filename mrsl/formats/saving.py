@@ -1,0 +1,159 @@
+"""An instance or a solution to a path, in the format that its extension names."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import attrs
+
+from mrsl.formats import files
+from mrsl.formats.documents import fingerprint, to_document
+from mrsl.formats.files import PathLike
+from mrsl.formats.json_text import dump_json
+from mrsl.formats.refusal import UnwritableError
+from mrsl.model.errors import Unwritable
+from mrsl.model.instance import Instance, axes_of
+from mrsl.model.solution import Solution
+from mrsl.result import Err, Ok, Result
+
+FOLDER = ""
+INSTANCE_SUFFIXES = (".json", ".xlsx", ".lp", ".mps", FOLDER)
+SOLUTION_SUFFIXES = (".json", ".xlsx", ".geojson", FOLDER)
+_Files = Mapping[Path, bytes | None]
+
+
+def save_instance(instance: Instance, path: PathLike) -> Result[None, Unwritable]:
+    """Write `.json`, `.xlsx`, a folder of tables (no extension), or the model: `.lp`, `.mps`."""
+    return write(instance, Path(path))
+
+
+def save_solution(
+    solution: Solution,
+    path: PathLike,
+    *,
+    instance: Instance | None = None,
+    instance_path: PathLike | None = None,
+) -> Result[None, Unwritable]:
+    """Write `.json`, `.xlsx`, `.geojson` or a folder of tables (no extension).
+
+    With `instance`, the plan records its fingerprint, and tables gain names, the unserved and
+    the dispatch list; GeoJSON needs it. With `instance_path`, `mrsl validate` can find it.
+    """
+    inputs = [] if instance_path is None else [Path(instance_path)]
+    return write(linked(solution, Path(path), instance, *inputs), Path(path), instance, inputs)
+
+
+def linked(
+    solution: Solution,
+    target: Path | None,
+    instance: Instance | None,
+    instance_path: Path | None = None,
+) -> Solution:
+    """With its reference to the instance as seen from `target`; with None, from anywhere."""
+    reference = solution.instance
+    if instance is not None and reference.sha256 is None:
+        reference = attrs.evolve(reference, name=instance.name, sha256=fingerprint(instance))
+    if instance_path is not None:
+        start = target and (target if format_of(target) == FOLDER else target.resolve().parent)
+        way = files.path_from(start, instance_path)
+        # A name that is not valid Unicode cannot be written in JSON.
+        reference = attrs.evolve(
+            reference, path=way if way == way.encode(errors="replace").decode() else None
+        )
+    return attrs.evolve(solution, instance=reference)
+
+
+def format_of(path: Path) -> str:
+    if files.is_stream(path):
+        return ".json"
+    suffix = path.suffix.lower()
+    is_known = suffix in (*INSTANCE_SUFFIXES, *SOLUTION_SUFFIXES)
+    return FOLDER if files.is_folder(path) and not is_known else suffix
+
+
+def check_target(
+    kind: type[Instance | Solution], path: Path, inputs: Iterable[Path]
+) -> Result[None, Unwritable]:
+    """Find out before any long work whether a value of this kind can be written there."""
+    suffixes = INSTANCE_SUFFIXES if kind is Instance else SOLUTION_SUFFIXES
+    if (suffix := format_of(path)) not in suffixes:
+        choices = ", ".join(filter(None, suffixes))
+        return Err(
+            Unwritable(
+                str(path),
+                f"end its name in one of {choices}, or in nothing for a folder of CSV files.",
+            )
+        )
+    inputs = with_their_tables(inputs)
+    if suffix != FOLDER:
+        return files.check_writable(path, inputs)
+    from mrsl.formats.tables.bundle import replaceable_files
+
+    try:
+        replaced = replaceable_files(kind, path)
+    except UnwritableError as error:
+        return Err(Unwritable(str(path), str(error)))
+    return files.check_folder(path, replaced, inputs)
+
+
+def check_mappable(instance: Instance | None, path: Path) -> Result[None, Unwritable]:
+    """Whether a plan for this instance can be GeoJSON."""
+    if instance is None:
+        return Err(
+            Unwritable(str(path), "a map needs the plan's instance. Give it with --instance.")
+        )
+    if axes_of(instance) != ("lon", "lat"):
+        cure = "Write tables instead: a GIS can plot x and y from those."
+        return Err(Unwritable(str(path), f"GeoJSON needs lon and lat, and there are none. {cure}"))
+    return Ok(None)
+
+
+def with_their_tables(inputs: Iterable[Path]) -> list[Path]:
+    """Of a folder that is read, the files that it is read from."""
+    found = list(inputs)
+    for folder in list(filter(files.is_folder, found)):
+        from mrsl.formats.tables.bundle import files_read
+
+        found += files_read(Instance, folder) or files_read(Solution, folder)
+    return found
+
+
+def write(
+    value: Instance | Solution,
+    path: Path,
+    instance: Instance | None = None,
+    inputs: Iterable[Path] = (),
+) -> Result[None, Unwritable]:
+    """`instance` is that of a solution, and `inputs` are files that must not be replaced."""
+    if isinstance(checked := check_target(type(value), path, inputs), Err):
+        return checked
+    if format_of(path) == ".geojson" and isinstance(checked := check_mappable(instance, path), Err):
+        return checked
+    try:
+        contents = _contents(value, path, instance)
+    except UnwritableError as error:
+        return Err(Unwritable(str(path), str(error)))
+    made = files.make_folder(path) if format_of(path) == FOLDER else Ok(None)
+    return made.and_then(lambda _: files.write_files(contents))
+
+
+def _contents(value: Instance | Solution, path: Path, instance: Instance | None) -> _Files:
+    """Each writer is imported when it is needed, which keeps JSON commands quick."""
+    suffix = format_of(path)
+    if suffix == ".json":
+        return {path: dump_json(to_document(value))}
+    if isinstance(value, Instance) and suffix in (".lp", ".mps"):
+        from mrsl.formats.model_files import write_lp, write_mps
+
+        return {path: write_lp(value) if suffix == ".lp" else write_mps(value)}
+    if isinstance(value, Solution) and instance and suffix == ".geojson":
+        from mrsl.formats.geojson import write_geojson
+
+        return {path: write_geojson(instance, value)}
+    from mrsl.formats.tables.instance_writing import instance_contents
+    from mrsl.formats.tables.plans import plan_contents
+
+    if isinstance(value, Instance):
+        tables = instance_contents(value, lists_as_sheets=suffix != FOLDER)
+    else:
+        tables = plan_contents(value, instance)
+    return tables.as_files(path) if suffix == FOLDER else {path: tables.as_workbook()}

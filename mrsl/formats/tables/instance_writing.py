@@ -1,0 +1,95 @@
+"""An instance as tables, with nothing lost."""
+
+from collections.abc import Mapping, Sequence
+
+from mrsl.formats.documents import to_document
+from mrsl.formats.tables.bundle import Contents
+from mrsl.formats.tables.grid import Sheet, Value
+from mrsl.formats.tables.routes import ORIGINS
+from mrsl.model.ids import SupplyId
+from mrsl.model.instance import Instance, axes_of
+from mrsl.model.parts import XY, Depot, LonLat, Patient, Site
+
+_ABOUT = """\
+An instance for mrsl. Edit the tables and the settings, then run mrsl solve on it.
+
+patients: severity is any score from 0 up. count is the people in the row, 1 if blank.
+sites: fixed_cost is paid to open one; capacity_cost and operating_cost are paid for each person.
+sites: a blank max_capacity is no limit. status is candidate, required or forbidden.
+depots: each stock column holds an amount, or "unlimited". A blank is none.
+patient_site and depot_site, where present, replace distances from coordinates."""
+
+
+def instance_contents(instance: Instance, lists_as_sheets: bool) -> Contents:
+    """Supplies and classes are settings in a folder, and sheets in a workbook."""
+    axes = axes_of(instance)
+    supplies = [supply.id for supply in instance.supplies]
+    site_fields = ("fixed_cost", "capacity_cost", "operating_cost", "max_capacity", "status")
+    sheets = {
+        "patients": _places(instance.patients, axes, ("severity", "count")),
+        "sites": _places(instance.sites, axes, site_fields),
+        "depots": _depots(instance.depots, axes, supplies),
+    }
+    for name in ORIGINS:
+        if (table := getattr(instance.distances, name)) is not None:
+            routes = [(origin, *route) for origin, row in table.items() for route in row.items()]
+            sheets[name] = Sheet(("from", "to", "distance"), routes)
+    if lists_as_sheets:
+        sheets |= _lists(instance, supplies)
+    document = to_document(instance)
+    settings = {key: value for key, value in document.items() if key not in {*sheets, "distances"}}
+    return Contents(Instance, settings, sheets, _ABOUT)
+
+
+def coordinates(location: XY | LonLat | None, axes: Sequence[str]) -> list[Value]:
+    return [getattr(location, axis, None) for axis in axes]
+
+
+def _places(
+    places: Sequence[Patient | Site | Depot], axes: Sequence[str], fields: Sequence[str]
+) -> Sheet:
+    rows = [
+        (
+            each.id,
+            each.name,
+            *coordinates(each.location, axes),
+            *(getattr(each, field) for field in fields),
+        )
+        for each in places
+    ]
+    return Sheet(("id", "name", *axes, *fields), rows)
+
+
+def _depots(depots: Sequence[Depot], axes: Sequence[str], supplies: Sequence[SupplyId]) -> Sheet:
+    places = _places(depots, axes, ())
+    listed = supplies if any(depot.stock is not None for depot in depots) else ()
+    header = [*places.header, *(f"stock.{supply}" for supply in listed)]
+    rows = [
+        [*row, *_amounts(depot.stock or {}, listed)]
+        for row, depot in zip(places.rows, depots, strict=True)
+    ]
+    if any((depot.stock is None) == bool(listed) for depot in depots):
+        header.append("stock")  # Blank amounts alone cannot tell "everything" from "nothing".
+        for row, depot in zip(rows, depots, strict=True):
+            row.append("unlimited" if depot.stock is None else "limited")
+    return Sheet(header, rows)
+
+
+def _amounts(amounts: Mapping[SupplyId, float | None], supplies: Sequence[SupplyId]) -> list[Value]:
+    return ["unlimited" if amounts.get(each, 0) is None else amounts.get(each) for each in supplies]
+
+
+def _lists(instance: Instance, supplies: Sequence[SupplyId]) -> dict[str, Sheet]:
+    return {
+        "supplies": Sheet(
+            ("id", "unit_cost", "volume"),
+            [(each.id, each.unit_cost, each.volume) for each in instance.supplies],
+        ),
+        "classes": Sheet(
+            ("id", "min_severity", "bonus", *(f"needs.{supply}" for supply in supplies)),
+            [
+                (each.id, each.min_severity, each.bonus, *_amounts(each.needs, supplies))
+                for each in instance.classes
+            ],
+        ),
+    }

@@ -1,0 +1,109 @@
+"""What a sweep shows: its table, and how much budget is enough."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby, takewhile
+
+from mrsl.core.tolerance import OPTIMAL_GAP
+from mrsl.formats.tables.grid import Sheet, Value
+from mrsl.model.score import Score
+from mrsl.model.wording import figure
+from mrsl.result import Ok
+from mrsl.studies.points import Scenario, SweepPoint
+
+Curve = list[tuple[Scenario, Score]]
+
+
+def sweep_table(points: Sequence[SweepPoint]) -> Sheet:
+    """One row a point. A failed one has its reason, and no figures."""
+    rows = [_row(point) for point in points]
+    settings = ["instance"] * (len({point.scenario.label for point in points}) > 1) + ["budget"]
+    bonuses, served = (
+        dict.fromkeys(name for row in rows for name in row if name.startswith(prefix))
+        for prefix in ("bonus", "served")
+    )
+    header = [
+        *settings,
+        *bonuses,
+        "objective",
+        "bound",
+        "gap",
+        *(served or ["served"]),
+        "shelters",
+        "cost",
+        "status",
+    ]
+    header += ["error"] * any("error" in row for row in rows)
+    return Sheet(header, [[row.get(name) for name in header] for row in rows])
+
+
+def _row(point: SweepPoint) -> dict[str, Value]:
+    scenario = point.scenario
+    row: dict[str, Value] = {"instance": scenario.label, "budget": scenario.budget}
+    for name, bonus in scenario.bonuses.items():
+        row[f"bonus_{name}" if len(scenario.bonuses) > 1 else "bonus"] = bonus
+    if not isinstance(point.outcome, Ok):
+        return row | {"status": "failed", "error": str(point.outcome.error)}
+    figures, info = point.outcome.value.score, point.outcome.value.solution.solver
+    return row | {
+        "objective": figures.objective,
+        "bound": info.bound,
+        "gap": info.gap,
+        "served": figures.served,
+        **{f"served_{name}": each.served for name, each in figures.classes.items()},
+        "shelters": figures.shelters,
+        "cost": figures.cost.total,
+        "status": info.status and info.status.value,
+    }
+
+
+def budget_curves(points: Sequence[SweepPoint]) -> dict[str, Curve]:
+    """The solved points of each instance and bonus, by a name for them."""
+    solved = [
+        (point.scenario, point.outcome.value.score)
+        for point in points
+        if isinstance(point.outcome, Ok)
+    ]
+    return {
+        name: list(curve) for name, curve in groupby(solved, key=lambda each: _curve_name(each[0]))
+    }
+
+
+def _curve_name(scenario: Scenario) -> str:
+    bonuses = (f"{name} bonus {figure(bonus)}" for name, bonus in scenario.bonuses.items())
+    return ", ".join([scenario.label, *bonuses])
+
+
+def everyone_served_from(curve: Curve) -> float | None:
+    full = list(takewhile(lambda each: each[1].served == each[1].patients, reversed(curve)))
+    return full[-1][0].budget if full else None
+
+
+def saturated_from(curve: Curve) -> float | None:
+    """The least budget that no later one beats. The last alone shows nothing."""
+    for at, (scenario, figures) in enumerate(curve[:-1]):
+        later = [each for _, each in curve[at + 1 :]]
+        if all(each.objective <= figures.objective * (1 + OPTIMAL_GAP) for each in later):
+            return scenario.budget
+    return None
+
+
+def varies_budget(points: Sequence[SweepPoint]) -> bool:
+    """False when the points differ by bonus, and each instance keeps one budget."""
+    budgets = {(point.scenario.label, point.scenario.budget) for point in points}
+    return len(budgets) > len(dict(budgets)) or not points[0].scenario.bonuses
+
+
+def conclusions(points: Sequence[SweepPoint]) -> Iterator[str]:
+    curves = budget_curves(points) if varies_budget(points) else {}
+    for name, curve in curves.items():
+        prefix = f"{name}: " if len(curves) > 1 else ""
+        if (budget := everyone_served_from(curve)) is None:
+            last = curve[-1][1]
+            served = f"{last.served:,} of {last.patients:,}"
+            yield f"{prefix}Not everyone is served: the largest budget tried serves {served}."
+        else:
+            yield f"{prefix}Everyone is served from a budget of {figure(budget)}."
+        if (budget := saturated_from(curve)) is not None:
+            yield f"{prefix}More money buys nothing from a budget of {figure(budget)}."
+        elif len(curve) > 1:
+            yield f"{prefix}More money still buys a better plan at the largest budget tried."
