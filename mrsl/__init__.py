@@ -3,9 +3,10 @@
 The names below and those of `mrsl.greedy` are the public API. Every other module is private.
 """
 
-from mrsl import greedy
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from mrsl.core.scoring import score, validate
-from mrsl.engine.solving import solve
 from mrsl.formats.building import build_instance
 from mrsl.formats.loading import load_instance, load_solution
 from mrsl.formats.options import Note, ReadOptions
@@ -64,11 +65,37 @@ from mrsl.model.violations import (
     Violations,
     WrongClaim,
 )
-from mrsl.report.saving import save_report
 from mrsl.result import Err, Ok, Result, UnwrapError
-from mrsl.studies.generator import Recipe, generate
-from mrsl.studies.points import PointError, PointFailed, Scenario, Solved, SweepPoint
-from mrsl.studies.sweeping import sweep
+
+if TYPE_CHECKING:
+    from mrsl import greedy
+    from mrsl.engine.solving import solve
+    from mrsl.report.saving import save_report
+    from mrsl.studies.generator import Recipe, generate
+    from mrsl.studies.points import PointError, PointFailed, Scenario, Solved, SweepPoint
+    from mrsl.studies.sweeping import sweep
+else:
+    # These are imported on first use, so that checking a plan does not wait for the solvers.
+    _HOMES = {
+        "solve": "engine.solving",
+        "save_report": "report.saving",
+        "sweep": "studies.sweeping",
+        **dict.fromkeys(("Recipe", "generate"), "studies.generator"),
+        **dict.fromkeys(
+            ("PointError", "PointFailed", "Scenario", "Solved", "SweepPoint"), "studies.points"
+        ),
+    }
+
+    def __getattr__(name: str) -> object:
+        if name == "greedy":
+            return import_module("mrsl.greedy")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'mrsl' has no attribute {name!r}")
+        return getattr(import_module(f"mrsl.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]
+
 
 __version__ = "1.0.0"
 

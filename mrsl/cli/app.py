@@ -4,26 +4,40 @@ import gc
 import io
 import sys
 import traceback
+from importlib import import_module
 from typing import Annotated, NoReturn
 
 import typer
 
 from mrsl import __version__
 from mrsl.cli.console import ExitCode, say
-from mrsl.cli.convert import convert
-from mrsl.cli.create import generate, init, schema
-from mrsl.cli.judge import score, validate
-from mrsl.cli.report import report
-from mrsl.cli.solve import solve
-from mrsl.cli.sweep import sweep
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
+_MODULES = {
+    "init": "create",
+    "solve": "solve",
+    "validate": "judge",
+    "score": "judge",
+    "convert": "convert",
+    "report": "report",
+    "sweep": "sweep",
+    "generate": "create",
+    "schema": "create",
+}
+
+
+def build_app(wanted: str | None = None) -> typer.Typer:
+    """With only the wanted command, if there is such a one: importing the others takes time."""
+    app = typer.Typer(
+        callback=_options,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    for name in [wanted] if wanted in _MODULES else _MODULES:
+        app.command()(getattr(import_module(f"mrsl.cli.{_MODULES[name]}"), name))
+    return app
 
 
 def _print_version(wanted: bool) -> None:
@@ -32,7 +46,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool,
@@ -47,10 +60,6 @@ def _options(
     """
 
 
-for _command in (init, solve, validate, score, convert, report, sweep, generate, schema):
-    app.command()(_command)
-
-
 def main() -> NoReturn:
     # A million rows hold no cycles, and the collector would go through them again and again.
     gc.set_threshold(200_000, 50, 1000)
@@ -58,7 +67,9 @@ def main() -> NoReturn:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="mrsl")
+        build_app(sys.argv[1] if sys.argv[1:] else None)(prog_name="mrsl")
+    except KeyboardInterrupt:
+        sys.exit(ExitCode.INTERRUPTED)
     except MemoryError:
         say("error: There is not enough memory for this.", to_stderr=True)
     except Exception:

@@ -54,7 +54,7 @@ def convert(
     ] = None,
     instance: InstanceOption = None,
 ) -> None:
-    """Convert an instance or a plan between file types, and bring in tables.
+    """Change the file type, or bring in tables.
 
     Tables may be CSV, TSV, xlsx or GeoJSON. A target with no extension is a folder of CSV files.
 

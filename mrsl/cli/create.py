@@ -38,7 +38,7 @@ def generate(
     ] = STDOUT,
     case: Annotated[
         str | None,
-        typer.Option(help="A case of the paper: e1-1 to e1-15, e2-1 to e2-17, e3-1 to e3-13."),
+        typer.Option(help="A case of the paper, such as e1-13."),
     ] = None,
     seed: Seed = 0,
     patients: Annotated[int | None, whole(help="How many; 100 with no case.")] = None,

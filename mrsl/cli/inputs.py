@@ -11,6 +11,10 @@ from mrsl.model.solution import Solution
 from mrsl.model.wording import quoted
 
 
+def stem_of(path: Path) -> str:
+    return path.resolve().name if files.is_folder(path) else path.stem
+
+
 def instance_at(path: Path) -> Instance:
     return or_fail(load_instance(path, on_note=tell))
 

@@ -6,9 +6,8 @@ from typing import Annotated
 import typer
 
 from mrsl.cli.console import or_fail, say, tell, warn
-from mrsl.cli.inputs import instance_and_plan
+from mrsl.cli.inputs import instance_and_plan, stem_of
 from mrsl.cli.parameters import InstancePath, SolutionPath
-from mrsl.cli.solve import stem_of
 from mrsl.core.scoring import score
 from mrsl.report.saving import REPORT_SUFFIXES, check_drawable, save_report
 

@@ -8,14 +8,13 @@ import typer
 
 from mrsl.cli import summary
 from mrsl.cli.console import ExitCode, fail, or_fail, say, say_bytes, say_json, warn
-from mrsl.cli.inputs import instance_at
+from mrsl.cli.inputs import instance_at, stem_of
 from mrsl.cli.parameters import STDOUT, AsJson, Gap, InstancePath, MethodOption, Seed, TimeLimit
 from mrsl.cli.progress import status_line
 from mrsl.core.diagnosis import triage_warning
 from mrsl.core.scoring import score
 from mrsl.engine import solving
 from mrsl.engine.interruption import deferred_interruption
-from mrsl.formats import files
 from mrsl.formats.documents import to_document
 from mrsl.formats.json_text import dump_json
 from mrsl.formats.saving import check_mappable, check_target, linked, save_solution
@@ -66,10 +65,6 @@ def solve(
         _print_summary(instance, solution, output, as_json)
     if interruption.requested:
         raise typer.Exit(ExitCode.INTERRUPTED)
-
-
-def stem_of(path: Path) -> str:
-    return path.resolve().name if files.is_folder(path) else path.stem
 
 
 def _solved(instance: Instance, options: SolveOptions) -> Solution:

@@ -12,11 +12,10 @@ from typing import Annotated
 import typer
 
 from mrsl.cli.console import ExitCode, fail, or_fail, say
-from mrsl.cli.inputs import instance_at
+from mrsl.cli.inputs import instance_at, stem_of
 from mrsl.cli.parameters import Gap, MethodOption, Seed, TimeLimit, pairs, whole
 from mrsl.cli.progress import status_line
 from mrsl.cli.ranges import parse_values
-from mrsl.cli.solve import stem_of
 from mrsl.cli.sweep_output import check_outputs, show
 from mrsl.engine.interruption import deferred_interruption
 from mrsl.formats import files
@@ -69,7 +68,7 @@ def sweep(
     time_limit: TimeLimit = 60,
     seed: Seed = 0,
 ) -> None:
-    """Solve at many budgets or bonuses, and say how much money is enough.
+    """Solve at many budgets or bonuses, to see what is enough.
 
     Example: mrsl sweep harbour.json --budget 200000:800000:50000 --plot curve.png
     """

@@ -8,13 +8,13 @@ from typing import Annotated, Any, get_args, get_origin
 
 import attrs
 import cattrs
-from cattrs.gen import make_dict_structure_fn, make_dict_unstructure_fn
+from cattrs.gen import make_dict_structure_fn
 
 from mrsl.model.bulk import rows_of
 from mrsl.model.faults import MOST_FAULTS, Fault, KeyPath
-from mrsl.model.fields import checked_column, scalar_rule, without_none
+from mrsl.model.fields import checked_column, is_a, scalar_rule, without_none
 from mrsl.model.parts import XY, LonLat
-from mrsl.model.scalars import LARGEST_WHOLE, BadValueError, identifier, wrong_type
+from mrsl.model.scalars import BadValueError, identifier, wrong_type
 from mrsl.model.wording import quoted, suggestion
 
 Hook = Callable[[Any, Any], Any]
@@ -177,26 +177,6 @@ def _location_hook(hint: object) -> Hook:
     return hook
 
 
-def _plain_number(number: float) -> float:
-    """50000 rather than 50000.0."""
-    return int(number) if number % 1 == 0 and abs(number) <= LARGEST_WHOLE else number
-
-
-def _plain_record(kind: type) -> Callable[[Any], Any]:
-    return make_dict_unstructure_fn(
-        kind, CONVERTER, _cattrs_omit_if_default=True, _cattrs_use_linecache=False
-    )
-
-
-def _plain_optional(hint: object) -> Callable[[Any], Any]:
-    unstructure = CONVERTER.get_unstructure_hook(without_none(hint))
-    return lambda value: None if value is None else unstructure(value)
-
-
-def _is_a(container: object) -> Callable[[object], bool]:
-    return lambda hint: get_origin(hint) is container
-
-
 def stand_in(hint: Any) -> object:
     """A harmless plain value of this type."""
     if without_none(hint):
@@ -211,15 +191,12 @@ def stand_in(hint: Any) -> object:
     return next(iter(hint)) if isinstance(hint, type) and issubclass(hint, Enum) else "?"
 
 
-CONVERTER = cattrs.Converter(unstruct_collection_overrides={Sequence: list})
+CONVERTER = cattrs.Converter()
 CONVERTER.register_structure_hook_factory(attrs.has, _record_hook)
-CONVERTER.register_structure_hook_factory(_is_a(Sequence), _list_hook)
-CONVERTER.register_structure_hook_factory(_is_a(Mapping), _mapping_hook)
+CONVERTER.register_structure_hook_factory(is_a(Sequence), _list_hook)
+CONVERTER.register_structure_hook_factory(is_a(Mapping), _mapping_hook)
 CONVERTER.register_structure_hook_factory(lambda hint: bool(without_none(hint)), _optional_hook)
 CONVERTER.register_structure_hook_factory(lambda hint: hint == XY | LonLat, _location_hook)
 CONVERTER.register_structure_hook_factory(lambda hint: bool(scalar_rule(hint)), _scalar_hook)
 # cattrs looks up str, and enums of str, by class before it asks the factories.
 CONVERTER.register_structure_hook(str, lambda value, hint: _scalar_hook(hint)(value, hint))
-CONVERTER.register_unstructure_hook(float, _plain_number)
-CONVERTER.register_unstructure_hook_factory(attrs.has, _plain_record)
-CONVERTER.register_unstructure_hook_factory(lambda hint: bool(without_none(hint)), _plain_optional)

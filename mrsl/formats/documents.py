@@ -9,6 +9,7 @@ import orjson
 
 from mrsl.formats.converter import CONVERTER, Misfit, MisfitsError, stand_in
 from mrsl.formats.limits import MOST_ROWS
+from mrsl.formats.plain_values import UNSTRUCTURER
 from mrsl.model.bulk import collector_paused
 from mrsl.model.errors import InvalidInput, Problem
 from mrsl.model.faults import MOST_FAULTS, Fault, FaultsError, KeyPath
@@ -54,7 +55,7 @@ def _structured(kind: type[Kind], document: Document) -> tuple[Kind | None, list
 def to_document(value: Instance | Solution) -> Document:
     """The canonical form: fields at their default are left out, and whole numbers are whole."""
     with collector_paused():
-        body = CONVERTER.unstructure(value)
+        body = UNSTRUCTURER.unstructure(value)
     in_order = {name: body[name] for name in attrs.fields_dict(type(value)) if name in body}
     document = header(type(value)) | in_order
     return _spelt_out(document) if isinstance(value, Solution) else document

@@ -62,6 +62,11 @@ def scalar_rule(hint: object) -> Rule | None:
     return text if hint is str else None
 
 
+def is_a(container: object) -> Callable[[object], bool]:
+    """A test for annotations such as `Sequence[T]`."""
+    return lambda hint: get_origin(hint) is container
+
+
 def without_none(hint: object) -> Any:
     """`T` for the annotation `T | None`; None for any other."""
     members = get_args(hint)

@@ -16,7 +16,7 @@ from mrsl.solvers.packing import Scales
 from mrsl.solvers.smoothing import Estimate
 
 MOST_PAIRS = 16_000_000
-_MOST_TREE_PAIRS = 300_000
+MOST_TREE_PAIRS = 300_000
 _STEPS = 25
 _FIRST_WIDTH = 0.15
 _SETTLED = 1e-5
@@ -48,7 +48,7 @@ class Root:
         root = self
         while True:
             doubtful = np.flatnonzero(root.unlisted_penalty() < root.node.valued.bound - target)
-            if (longer := root.with_longer_lists(doubtful, _MOST_TREE_PAIRS, checkpoint)) is root:
+            if (longer := root.with_longer_lists(doubtful, MOST_TREE_PAIRS, checkpoint)) is root:
                 return root
             root = longer
 

@@ -11,10 +11,17 @@ from typing import Any
 
 from mrsl.formats.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS
 from mrsl.formats.refusal import refuse
-from mrsl.formats.tables.grid import Grid, Sheet, Value, escaped, spelt, without_blank_runs
+from mrsl.formats.tables.grid import (
+    DELIMITERS,
+    Grid,
+    Sheet,
+    Value,
+    escaped,
+    spelt,
+    without_blank_runs,
+)
 from mrsl.formats.tables.vocabulary import ALL_HEADERS, plain
 
-DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
 _DECLARED = re.compile(r'"?sep=([\t;,|])"?[\t;,|]*(?=[\r\n])', re.IGNORECASE)
 _LONGEST_CELL = 2**24  # Exports from a GIS hold whole polygons in one cell.
 _ROWS_SAMPLED = 60

@@ -10,6 +10,7 @@ from mrsl.model.frozen_map import FrozenMap
 from mrsl.model.wording import quoted
 
 Value: TypeAlias = str | float | None
+DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
 UNCOMPUTED = "#FORMULA!"  # stands for a formula that was saved without its value
 
 # A spreadsheet would run the first two kinds. The last would read back as a comment or a tag.
@@ -33,6 +34,13 @@ class Grid:
     unit: str = "line"
     delimiter: str | None = None
     known_columns: Mapping[str, str] = FrozenMap()  # field to header; the header is then row 0
+    encoding: str | None = None
+
+    @property
+    def title(self) -> str:
+        """The source, and how it was read."""
+        how = ", ".join(filter(None, (self.encoding, DELIMITERS.get(self.delimiter or ""))))
+        return f"{self.source} ({how})" if how else self.source
 
     def place(self, row: int, header: str | None = None) -> str:
         column = "" if header is None else f", column {quoted(header)}"

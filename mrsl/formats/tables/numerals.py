@@ -25,7 +25,8 @@ _NUMBER = re.compile(
 _GROUPED = re.compile(r"[1-9]\d{0,2}([., ])(?:\d{2,3}\1)*\d{3}")
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
-    rf"([NSEW+-]?) ?{_PART} ?(?:[°o] ?(?:{_PART} ?['′’] ?(?:{_PART} ?(?:\"|′′|''|”))?)?)? ?([NSEW]?)"
+    rf"([NSEW+-]?) ?{_PART} ?(?:[°o] ?(?:{_PART} ?['′’] ?(?:{_PART} ?(?:\"|′′|''|”))?)?)?"
+    r" ?([NSEW]?)"
 )
 _LONGEST = 400
 

@@ -13,7 +13,7 @@ from mrsl.formats.json_text import parse_json
 from mrsl.formats.options import Note, NoteListener, ReadOptions
 from mrsl.formats.refusal import RefusedError, readable, refuse
 from mrsl.formats.tables.decoding import decode
-from mrsl.formats.tables.delimited import DELIMITERS, read_delimited
+from mrsl.formats.tables.delimited import read_delimited
 from mrsl.formats.tables.features import read_features
 from mrsl.formats.tables.grid import Grid
 from mrsl.formats.tables.numerals import BadCell
@@ -71,13 +71,10 @@ class Reader:
             return self._sheet_for(self.workbook(content, source), table, source)
         text, encoding = decode(content, source, self.options.encoding, self.on_note)
         if _STARTS_AS_JSON.match(text) or path.suffix.lower() in (".geojson", ".json"):
-            self.note(f"{source}: read as GeoJSON in {encoding}.")
-            return read_features(_json(text, source), source, self.on_note)
-        grid = read_delimited(text, source)
-        self.note(
-            f"{source}: read as {encoding}, separated by {DELIMITERS[grid.delimiter or ',']}."
-        )
-        return grid
+            grid = read_features(_json(text, source), source, self.on_note)
+        else:
+            grid = read_delimited(text, source)
+        return attrs.evolve(grid, encoding=encoding)
 
     def workbook(self, content: bytes, source: str) -> dict[str, Grid]:
         from mrsl.formats.tables.workbook import read_workbook

@@ -80,7 +80,7 @@ class Layout:
         )
         ignored = table.headers_but(self.columns.values())
         reader.note(
-            f"{table.grid.source}: {len(table.body):,} rows of {self.name}. Used {used or 'none'}."
+            f"{table.grid.title}: {len(table.body):,} rows of {self.name}. Used {used or 'none'}."
             + (f" Ignored {ignored}." if ignored else "")
         )
         for row in table.footnotes:

@@ -139,7 +139,7 @@ def _matrix(reader: Reader, grid: Grid, labels: Mapping[str, Labels]) -> _Routes
         refuse("missing_column", grid.source, message)
     table = table_at(grid, header_row)
     used = [at for at in range(1, len(table.header)) if table.header[at] or not table.is_blank(at)]
-    reader.note(f"{grid.source}: read as a matrix of {len(table.body):,} by {len(used):,}.")
+    reader.note(f"{grid.title}: read as a matrix of {len(table.body):,} by {len(used):,}.")
     rows = table.body * len(used)
     columns = [at for at in used for _ in table.body]
     return _Routes(

@@ -1,0 +1,151 @@
+"""The methods against HiGHS and brute force, on small instances that mix every feature."""
+
+import copy
+import random
+
+import pytest
+
+import mrsl
+from mrsl.solvers import frontier, methods, pricing
+from tests import oracle
+from tests.samples import instance_of, patient, random_document, seeds, site, solved
+
+
+def close_to(value):
+    return pytest.approx(value, rel=1e-7, abs=1e-9)
+
+
+@seeds(120)
+def test_auto_proves_the_optimum_and_the_greedy_stays_below_it(seed):
+    document = random_document(seed)
+    best, solution = oracle.optimum(document), solved(document)
+    assert solution.summary.objective == close_to(best)
+    assert solution.solver.status is mrsl.Status.OPTIMAL
+    assert solved(document, "greedy").summary.objective <= best * (1 + 1e-7) + 1e-9
+
+
+@seeds(40)
+def test_exact_proves_the_optimum(seed):
+    document = random_document(1000 + seed)
+    solution = solved(document, "exact")
+    assert solution.summary.objective == close_to(oracle.optimum(document))
+    assert solution.solver.status is mrsl.Status.OPTIMAL
+
+
+@seeds(60)
+def test_bounds_hold_with_candidate_lists_forced_short(seed, monkeypatch):
+    monkeypatch.setattr(methods, "MOST_PAIRS_LISTED_WHOLE", 0)
+    monkeypatch.setattr(methods, "FIRST_LIST_LENGTH", 1)
+    monkeypatch.setattr(pricing, "MOST_TREE_PAIRS", 0)
+    if may_not_grow := seed % 2:
+        monkeypatch.setattr(pricing, "MOST_PAIRS", 0)
+    document = random_document(2000 + seed, most_patients=30, most_sites=12)
+    best, events = oracle.optimum(document), []
+    options = mrsl.SolveOptions(gap=0)
+    solution = mrsl.solve(instance_of(document), options, on_event=events.append).unwrap()
+    assert min(event.bound for event in events) >= best * (1 - 1e-7)
+    assert may_not_grow or solution.summary.objective == close_to(best)
+
+
+@seeds(20)
+def test_a_search_with_no_memory_for_nodes_still_proves_the_optimum(seed, monkeypatch):
+    monkeypatch.setattr(frontier, "MOST_ENTRIES_HELD", 0)
+    document = random_document(3000 + seed, most_patients=30, most_sites=8)
+    solution = solved(document)
+    assert solution.summary.objective == close_to(oracle.optimum(document))
+    assert solution.solver.status is mrsl.Status.OPTIMAL
+
+
+@seeds(20)
+def test_a_loose_gap_is_met_and_true_and_no_worse_than_the_greedy(seed):
+    document = random_document(4000 + seed, most_patients=40, most_sites=10)
+    solution = solved(document, gap=0.05)
+    assert solution.solver.gap <= 0.05
+    assert solution.solver.bound >= oracle.optimum(document) * (1 - 1e-7)
+    assert solution.summary.objective >= solved(document, "greedy").summary.objective * (1 - 1e-12)
+
+
+def near_round_knapsack(seed):
+    """Each site serves only its own patient, and costs a hair over a round number."""
+    chance = random.Random(seed)
+    unit, items = chance.choice([10**6, 10**7, 10**9]), range(chance.randint(3, 7))
+    # A full shelter takes the case away from our own knapsack solver, and to CBC.
+    full = {"max_capacity": 1} if seed % 2 else {}
+    cost = "fixed_cost" if seed % 4 < 2 else "bed_cost"
+    return {
+        "budget": chance.randint(5, 12) * unit,
+        "max_distance": 1,
+        "patients": [patient(f"p{at}", 10 * at + 1, chance.randint(1, 30)) for at in items],
+        "sites": [
+            site(
+                f"s{at}",
+                10 * at,
+                **{cost: chance.randint(1, 6) * unit + chance.choice([1, 1, 0, 2])},
+                **full,
+            )
+            for at in items
+        ],
+    }
+
+
+@seeds(100)
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_near_round_costs_match_brute_force(seed, method):
+    document = near_round_knapsack(seed)
+    solution = solved(document, method)
+    assert solution.summary.objective == oracle.brute_force(document)
+    assert solution.solver.status is mrsl.Status.OPTIMAL
+
+
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_the_knapsack_that_cbc_calls_infeasible(method):
+    # Any two of the sites cost at least 70,000,002, so the best single one wins.
+    items = list(enumerate([(4, 40_000_001), (25, 30_000_001), (14, 40_000_001)]))
+    document = {
+        "budget": 70_000_000,
+        "max_distance": 1,
+        "patients": [patient(f"p{at}", 10 * at + 1, value) for at, (value, _) in items],
+        "sites": [site(f"s{at}", 10 * at, cost) for at, (_, cost) in items],
+    }
+    assert solved(document, method).summary.objective == 25
+
+
+def rescaled(document, money=1, severity=1):
+    scaled = copy.deepcopy(document)
+    factors = dict.fromkeys(
+        (
+            "budget",
+            "fixed_cost",
+            "capacity_cost",
+            "operating_cost",
+            "unit_cost",
+            "cost",
+            "cost_per_distance",
+        ),
+        money,
+    )
+    factors |= dict.fromkeys(("severity", "min_severity", "bonus"), severity)
+    tables = (scaled[name] for name in ("sites", "supplies", "patients", "classes"))
+    for row in (scaled, scaled["vehicle"], *(row for table in tables for row in table)):
+        row.update({key: row[key] * factors[key] for key in row.keys() & factors.keys()})
+    return scaled
+
+
+@seeds(6)
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_units_and_the_order_of_rows_do_not_change_the_optimum(seed, method):
+    document = random_document(5000 + seed, most_patients=30)
+    best = oracle.optimum(document)
+    for money, severity in ((1e-3, 1), (1400, 1), (1e6, 1), (1, 1e-6), (1, 1e6)):
+        scaled = rescaled(document, money, severity)
+        for table in ("patients", "sites", "depots", "supplies", "classes"):
+            random.Random(seed).shuffle(scaled[table])
+        solution = mrsl.solve(instance_of(scaled), mrsl.SolveOptions(method=method, gap=0)).unwrap()
+        assert solution.summary.objective / severity == close_to(best)
+        assert solution.solver.status is mrsl.Status.OPTIMAL
+
+
+def test_the_same_seed_gives_the_same_plan():
+    instance = mrsl.generate(mrsl.Recipe(patients=150, sites=10, depots=4, stock=0.4), seed=3)
+    first, second = (mrsl.solve(instance, mrsl.SolveOptions(seed=5)).unwrap() for _ in range(2))
+    assert (first.assignments, first.shipments) == (second.assignments, second.shipments)
