@@ -67,7 +67,8 @@ def generate(
         fail(f"There is no case {quoted(case)}. Try e1-1 to e1-15, e2-1 to e2-17 or e3-1 to e3-13.")
     changes: dict[str, Any] = {
         "patients": patients, "sites": sites, "depots": depots, "budget": budget, "side": side,
-        "threshold": threshold, "fixed_cost": fixed_cost, "stock": stock, "beds": beds, "towns": towns,
+        "threshold": threshold, "fixed_cost": fixed_cost, "stock": stock, "beds": beds,
+        "towns": towns,
     }  # fmt: skip
     changes["min_severity"], changes["max_severity"] = _range(severity)
     base = generator.Recipe() if case is None else PAPER_CASES[case]

@@ -17,7 +17,8 @@ from mrsl.solvers.mip import Mip, MipBuilder
 # plans right at the budget, so the row's limit is moved to where none is likely to be.
 _LOOSENING = 1 + 3.7e-7
 _BUDGET_SCALE = 1e4
-_COINS_PER_BUDGET = 2**14
+_BASES, _BASES_WITH_SHIPPING = (2**10, 2**10, 2**10), (2**14,)
+_LAST_ROW_SCALE = 2**4
 
 
 @attrs.frozen(eq=False)
@@ -55,7 +56,7 @@ def head_count_model(
     model.count_heads()
     model.keep_within_capacity()
     model.supply_the_scarce()
-    (model.pay_in_whole_coins if exact_budget else model.pay)()
+    (model.pay_digit_by_digit if exact_budget else model.pay)()
     mip = model.builder.build()
     first_point = None if exact_budget else model.point_of(start, len(mip.upper))
     return HeadCountModel(attrs.evolve(mip, start=first_point), market, model.people)
@@ -143,20 +144,29 @@ class _Model:
         for variables, costs in self.whole_costs + self.shipping_costs:
             self.builder.add(row, variables, costs / unit)
 
-    def pay_in_whole_coins(self) -> None:
-        """cost <= budget to eleven digits, as two rows: whole coins, and change with a carry."""
+    def pay_digit_by_digit(self) -> None:
+        """cost <= budget as in long addition: a row for each digit, and whole carries between.
+
+        No row then holds a difference too small for CBC to see. Shipping is not whole, and joins
+        the last row, where more digits would make its coefficients too large.
+        """
         money = self.market.spare_money
-        coin = 2.0 ** math.frexp(money / _COINS_PER_BUDGET)[1]
-        coins, change = divmod(money / coin, 1)
-        coin_row, change_row = self.builder.rows(np.array([coins, change]))[:, None]
-        carry = self.builder.variables(np.array([coins]), True)
-        self.builder.add(coin_row, carry, 1)
-        self.builder.add(change_row, carry, -1)
-        for variables, costs in self.whole_costs:
-            for row, part in zip((coin_row, change_row), np.divmod(costs / coin, 1), strict=True):
-                self.builder.add(row, variables, part)
-        for variables, costs in self.shipping_costs:
-            self.builder.add(change_row, variables, costs / coin)
+        unit = 2.0 ** math.frexp(money)[1]
+        variables, costs = map(np.concatenate, zip(*self.whole_costs, strict=True))
+        rest = np.append(costs, money) / unit
+        carry, most_carried = variables[:0], np.ones(1)
+        for base in _BASES_WITH_SHIPPING if self.shipping_costs else _BASES:
+            digits, rest = np.divmod(rest * base, 1)
+            unit, most_carried = unit / base, most_carried * base
+            row = self.builder.rows(digits[-1:])
+            self.builder.add(row, variables, digits[:-1])
+            self.builder.add(row, carry, -base)
+            self.builder.add(row, carry := self.builder.variables(most_carried, True), 1)
+        row = self.builder.rows(rest[-1:] * _LAST_ROW_SCALE)
+        self.builder.add(row, variables, rest[:-1] * _LAST_ROW_SCALE)
+        self.builder.add(row, carry, -_LAST_ROW_SCALE)
+        for ship, price in self.shipping_costs:
+            self.builder.add(row, ship, price / unit * _LAST_ROW_SCALE)
 
     def point_of(self, assigned: Assignments, variables: int) -> Floats:
         """The integer variables of a plan. CBC works out the others."""

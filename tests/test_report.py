@@ -1,0 +1,166 @@
+import base64
+import html
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+import mrsl
+from mrsl.report.maps import places_on_map
+from tests.samples import (
+    AWKWARD_NAMES,
+    FIXTURES,
+    instance_of,
+    patient,
+    random_document,
+    seeds,
+    site,
+    solution_of,
+    solved,
+    tiny,
+    tiny_plan,
+)
+
+AWKWARD = {
+    "name": AWKWARD_NAMES[0],
+    "budget": 0,
+    "classes": [{"id": AWKWARD_NAMES[1], "min_severity": 0}],
+    "patients": [patient(f"p{at}", 10 * at + 1, 1) for at in range(4)],
+    "sites": [site(f"s{at}", 10 * at, name=name) for at, name in enumerate(AWKWARD_NAMES)],
+}
+
+
+def report(document, path, plan=None):
+    notes = []
+    solution = solution_of(plan) if plan else solved(document)
+    mrsl.save_report(instance_of(document), solution, path, on_note=notes.append).unwrap()
+    assert notes == []
+    return path.read_bytes()
+
+
+def texts_in(svg):
+    return set(ElementTree.fromstring(svg).itertext())
+
+
+def test_the_page_has_every_part_and_fetches_nothing(cli):
+    cli("solve", FIXTURES / "busan.json", "-o", "plan.json")
+    cli("report", FIXTURES / "busan.json", "plan.json", "-o", "plan.html")
+    page = Path("plan.html").read_text(encoding="utf-8")
+    for part in (
+        "Proven gap",
+        "Cost by part",
+        "Travel distance, km",
+        "Stock used",
+        "Dispatches",
+        "most severe unserved",
+        "대피소",
+    ):
+        assert part in page
+    assert set(re.findall(r'(?:src|srcset|href)="(\w+):', page)) == {"data"}
+
+
+def test_violations_come_first_and_no_gap_is_claimed(tmp_path):
+    plan = tiny_plan() | {"solver": {"bound": 52, "status": "optimal"}}
+    page = report(tiny() | {"budget": 10}, tmp_path / "plan.html", plan).decode()
+    assert page.index("over_budget") < page.index("People served")
+    assert "optimal" not in page
+
+
+def test_the_page_warns_of_triage(tmp_path):
+    document = tiny() | {
+        "budget": 150,
+        "patients": [patient("far", -50, 90), patient("near", 1, 10)],
+    }
+    assert b"Triage" in report(document, tmp_path / "plan.html")
+
+
+def test_names_stay_text_in_the_figures(tmp_path):
+    assert set(AWKWARD_NAMES) <= texts_in(report(AWKWARD, tmp_path / "map.svg"))
+    assert report(AWKWARD, tmp_path / "map.png").startswith(b"\x89PNG")
+    assert report(AWKWARD, tmp_path / "map.pdf").startswith(b"%PDF")
+
+
+def test_a_browser_shows_the_names_as_typed(tmp_path):
+    browser = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if browser is None and not os.environ.get("MRSL_REQUIRE_BROWSER"):
+        pytest.skip("Chromium is not installed")
+    report(AWKWARD, page := tmp_path / "plan.html")
+    flags = [
+        "--headless",
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        "--dump-dom",
+    ]
+    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    command = [browser, *flags, f"--user-data-dir={tmp_path / 'profile'}", page.as_uri()]
+    dom = subprocess.run(command, capture_output=True, check=True, timeout=120).stdout.decode()
+    assert "<script" not in dom
+    assert all(html.escape(name, quote=False) in dom for name in AWKWARD_NAMES)
+    image = base64.b64decode(re.search(r'<img src="[^,]*,([^"]*)', dom)[1])
+    assert set(AWKWARD_NAMES) <= texts_in(image)
+
+
+@seeds(4)
+def test_any_instance_has_a_page(tmp_path, seed):
+    assert b"</html>" in report(random_document(seed), tmp_path / "plan.html")
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"patients": []}, {"patients": [], "sites": []}, {"patients": [], "sites": [], "depots": []}],
+    ids=len,
+)
+def test_empty_tables_have_a_page(tmp_path, change):
+    assert b"No shelter opens" in report(tiny() | change, tmp_path / "plan.html")
+
+
+def test_with_no_coordinates_there_is_a_page_but_no_map(tmp_path):
+    document = {
+        "budget": 0,
+        "patients": [{"id": "p", "severity": 1}],
+        "sites": [site("s") | {"location": None}],
+        "distances": {"patient_site": {"p": {"s": 1}}},
+    }
+    assert b"no map" in report(document, tmp_path / "plan.html")
+    assert (
+        "coordinates"
+        in mrsl.save_report(
+            instance_of(document), solved(document), tmp_path / "map.png"
+        ).error.reason
+    )
+
+
+def test_the_map_has_true_aspect_and_spans_the_date_line_the_short_way():
+    sites = [
+        site(name) | {"location": {"lon": lon, "lat": 60}}
+        for name, lon in (("a", 179), ("b", -179))
+    ]
+    places = places_on_map(instance_of({"budget": 0, "patients": [], "sites": sites}))
+    assert places.sites[:, 0].tolist() == [179, 181]
+    assert places.aspect == pytest.approx(2)  # cos 60° is a half
+
+
+def test_a_page_of_100_000_patients_is_under_5_mb(tmp_path):
+    instance = mrsl.generate(
+        mrsl.Recipe(patients=100_000, sites=1000, depots=50, budget=6e7, side=577)
+    )
+    mrsl.save_report(
+        instance, mrsl.solve(instance, mrsl.SolveOptions(gap=0.01)).unwrap(), tmp_path / "plan.html"
+    ).unwrap()
+    assert (tmp_path / "plan.html").stat().st_size < 5e6
+
+
+def test_without_the_extra_it_says_how_to_install_it(cli, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    assert "mrsl[plot]" in cli("report", "a.json", "b.json", code=2).stderr
