@@ -73,7 +73,8 @@ READERS = {
     "sites": Target(
         "a.csv",
         _brought("sites"),
-        '목록\nID;시설명;x;y;fixed cost;capacity_cost;operating_cost;capacity;status\n#a;#b\n7;"가;나";1,5;2;₩1.000,5;1;2;1 000;Required\n;다;3;4;5;6;7;;\n'.encode(
+        "목록\nID;시설명;x;y;fixed cost;capacity_cost;operating_cost;capacity;status\n"
+        '#a;#b\n7;"가;나";1,5;2;$1.000,5;1;2;1 000;Required\n;다;3;9;5;6;7;;\n'.encode(
             "cp949", "ignore"
         ),
     ),
@@ -92,7 +93,9 @@ READERS = {
     "geojson": Target(
         "a.geojson",
         _brought("depots"),
-        b'{"crs":{"properties":{"name":"EPSG:3857"}},"features":[{"id":1,"properties":{"name":"A","kit":3},"geometry":{"type":"Point","coordinates":[1,2]}},'
+        b'{"crs":{"properties":{"name":"EPSG:3857"}},"features":['
+        b'{"id":1,"properties":{"name":"A","kit":3},'
+        b'"geometry":{"type":"Point","coordinates":[1,2]}},'
         b'{"properties":null,"geometry":{"type":"MultiPolygon","coordinates":[[[[0,0],[1,0],[0,1],[0,0]]]]}}]}',
     ),
     "settings": Target(

@@ -75,9 +75,9 @@ def check_plan(document, solution):
     assert solution.summary.cost == pytest.approx(books.cost, rel=1e-9)
 
 
-def site(name, x=0, fixed_cost=0, bed_cost=0, **more):
+def site(id, x=0, fixed_cost=0, bed_cost=0, **more):
     costs = {"fixed_cost": fixed_cost, "capacity_cost": bed_cost, "operating_cost": 0}
-    return {"id": name, "location": {"x": x, "y": 0}, **costs, **more}
+    return {"id": id, "location": {"x": x, "y": 0}, **costs, **more}
 
 
 def patient(name, x, severity, **more):

@@ -108,7 +108,7 @@ def test_the_summary_warns_when_the_most_severe_are_passed_over(cli):
 
 def test_names_reach_the_terminal_as_typed_but_cannot_steer_it(cli):
     names = [*AWKWARD_NAMES, "\x1b[2Jwiped"]
-    document = {
+    document = HEAD | {
         "budget": 0,
         "patients": [patient(f"p{at}", 10 * at + 1, 1) for at in range(5)],
         "sites": [site(f"s{at}", 10 * at, name=name) for at, name in enumerate(names)],
@@ -161,7 +161,11 @@ def test_a_plans_path_is_never_followed_to_a_pipe_nor_quoted_from(cli, target):
 
 
 def test_required_sites_over_the_budget_exit_1_with_the_amounts(cli):
-    document = {"budget": 100, "patients": [], "sites": [site("s", 0, 120, status="required")]}
+    document = HEAD | {
+        "budget": 100,
+        "patients": [],
+        "sites": [site("s", 0, 120, status="required")],
+    }
     result = cli("solve", write_json(Path("a.json"), document), code=1)
     assert all(amount in result.stderr for amount in ("120", "100"))
     assert not Path("a.solution.json").exists()
@@ -206,7 +210,8 @@ def test_generate_follows_the_case_and_the_seed(cli):
 
 
 def test_generate_takes_counts_ranges_threshold_stock_and_budget(cli):
-    flags = "--patients 40 --sites 3 --depots 2 --side 10 --severity 20:60 --threshold 50 --stock 0.5 --budget 9"
+    flags = "--patients 40 --sites 3 --depots 2 --side 10 --severity 20:60 --threshold 50"
+    flags += " --stock 0.5 --budget 9"
     document = json.loads(cli("generate", *flags.split()).stdout)
     assert all(
         20 <= each["severity"] <= 60 and 0 <= each["location"]["x"] <= 10

@@ -137,7 +137,8 @@ while True:
 FAULTY_WORKERS = {
     "hangs": "import time; time.sleep(600)",
     "crashes": "import os; os.abort()",
-    "is missing": f"import runpy, sys; sys.modules['mip'] = None; runpy.run_path({str(cbc._WORKER)!r}, run_name='__main__')",
+    "is missing": f"import runpy, sys; sys.modules['mip'] = None\n"
+    f"runpy.run_path({str(cbc._WORKER)!r}, run_name='__main__')",
     "babbles": "print('Welcome to CBC')",
     "says infeasible": ANSWER.format("dict(status='INFEASIBLE', point=None, bound=None)"),
     "says nothing is best": ANSWER.format("dict(status='OPTIMAL', point=zeros, bound=0.0)"),

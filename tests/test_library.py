@@ -119,7 +119,8 @@ def test_solve_works_from_a_script_with_no_main_guard_and_prints_nothing(tmp_pat
     (script := tmp_path / "script.py").write_text(
         "import sys, mrsl\n"
         "instance = mrsl.load_instance(sys.argv[1]).unwrap()\n"
-        "print(mrsl.solve(instance, mrsl.SolveOptions(method='exact', gap=0)).unwrap().solver.status)\n"
+        "options = mrsl.SolveOptions(method='exact', gap=0)\n"
+        "print(mrsl.solve(instance, options).unwrap().solver.status)\n"
     )
     run = subprocess.run(
         [sys.executable, script, FIXTURES / "tiny.json"], capture_output=True, text=True

@@ -76,7 +76,8 @@ def test_boston(sites_of):
 )
 def test_san_francisco_by_convert_alone(cli, reference, columns):
     folder = reference / "data/san-francisco"
-    settings = "budget=4 max_distance=5000 objective.distance_power=0 supplies=[] classes=[] depots=[] patients.severity=1"
+    settings = "budget=4 max_distance=5000 objective.distance_power=0 supplies=[] classes=[]"
+    settings += " depots=[] patients.severity=1"
     settings += " sites.fixed_cost=1 sites.capacity_cost=0 sites.operating_cost=0"
     cli("init", "town")
     cli(

@@ -80,7 +80,7 @@ def near_round_knapsack(seed):
             site(
                 f"s{at}",
                 10 * at,
-                **{cost: chance.randint(1, 6) * unit + chance.choice([1, 1, 0, 2])},
+                **{cost: chance.randint(1, 6) * unit + chance.choice([1, 1, 0, 2, 3])},
                 **full,
             )
             for at in items
@@ -108,6 +108,29 @@ def test_the_knapsack_that_cbc_calls_infeasible(method):
         "sites": [site(f"s{at}", 10 * at, cost) for at, (_, cost) in items],
     }
     assert solved(document, method).summary.objective == 25
+
+
+def test_a_plan_a_hair_over_the_loosened_budget_does_not_hide_the_optimum():
+    # 12, 20 and 13 cost 12,000,005 together. The best that fits is 2 + 12 + 20.
+    items = list(
+        enumerate(
+            [
+                (2, 2_000_002),
+                (12, 2_000_002),
+                (10, 6_000_002),
+                (20, 4_000_001),
+                (11, 6_000_000),
+                (13, 6_000_002),
+            ]
+        )
+    )
+    document = {
+        "budget": 12_000_000,
+        "max_distance": 1,
+        "patients": [patient(f"p{at}", 10 * at + 1, value) for at, (value, _) in items],
+        "sites": [site(f"s{at}", 10 * at, bed_cost=cost) for at, (_, cost) in items],
+    }
+    assert solved(document, "exact").summary.objective == oracle.brute_force(document) == 34
 
 
 def rescaled(document, money=1, severity=1):

@@ -56,7 +56,10 @@ def _solve(mip: Any, request: Message) -> Message:
     model.cuts, model.preprocess = 0, 0
     mip.cbc.cbc_set_parameter(model.solver, "heur", "off")
     model.max_mip_gap, model.max_mip_gap_abs = request["gap"], 0.0
+    # A plan that passes as feasible at these tolerances, and is not, makes CBC drop its branch.
+    # Setting `model.infeas_tol` does not reach the search.
     model.integer_tol = 1e-9
+    mip.cbc.cbc_set_parameter(model.solver, "primalTolerance", "1e-9")
     model.seed = request["seed"]
     status = model.optimize(max_seconds=max(request["deadline"] - time.monotonic(), 0.05))
     has_point = status.name in ("OPTIMAL", "FEASIBLE")

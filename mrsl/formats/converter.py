@@ -92,7 +92,10 @@ def _rows_at_once(kind: type, rows: Sequence[Any]) -> list[object]:
     columns = {}
     for name in set(chain.from_iterable(rows)):
         default = fields[name].default
-        columns[name] = [row.get(name, default) for row in rows]
+        if default is attrs.NOTHING:
+            columns[name] = [row[name] for row in rows]
+        else:
+            columns[name] = [row.get(name, default) for row in rows]
     if places := columns.get("location"):
         columns["location"] = _rows_at_once(XY if "x" in places[0] else LonLat, places)
     return rows_of(kind, columns)

@@ -44,16 +44,18 @@ class Packing:
             np.zeros(len(economy.capacity)), counts,
         ]  # fmt: skip
         rent = max(scales.site, scales.budget_price * economy.arrays.fixed_cost.mean())
-        one_over_curvature: list[ArrayLike] = [
-            [scales.budget_price / max(economy.budget, 1e-100)],
-            rent / max(most, 1) * np.array([most < len(market.may_open), fewest > 0]),
-            scales.supply / economy.stock[economy.scarce].sum(axis=1),
-            DEPOT_RAMP * (scales.supply[:, None] / np.where(self._limited, stock, np.inf)).ravel(),
-            scales.person / np.maximum(economy.capacity, 1),
-            scales.patient[patients] / counts,
+        # Along each price, the bound curves by about the amount that is priced over that price.
+        typical: list[tuple[ArrayLike, ArrayLike]] = [
+            (scales.budget_price, [economy.budget or 1]),
+            (rent * np.array([most < len(market.may_open), fewest > 0]), max(most, 1)),
+            (scales.supply, economy.stock[economy.scarce].sum(axis=1)),
+            (DEPOT_RAMP * scales.supply[:, None], np.where(self._limited, stock, np.inf)),
+            (scales.person, np.maximum(economy.capacity, 1)),
+            (scales.patient[patients], counts),
         ]
-        self._parts = [slice(*ends) for ends in pairwise(np.cumsum([0, *map(np.size, limits)]))]
-        self._unit = np.sqrt(width * np.concatenate(one_over_curvature))  # 0 pins a price at 0
+        units = [np.ravel(np.sqrt(price) / np.sqrt(amount)) for price, amount in typical]
+        self._parts = [slice(*ends) for ends in pairwise(np.cumsum([0, *map(len, units)]))]
+        self._unit = np.sqrt(width) * np.concatenate(units)  # 0 pins a price at 0
         self._limits = np.concatenate(limits) * self._unit
 
     def pack(self, prices: Prices) -> Floats:

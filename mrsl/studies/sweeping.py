@@ -14,6 +14,7 @@ from mrsl.engine.solving import at_least_as_good
 from mrsl.formats.files import PathLike
 from mrsl.formats.limits import MOST_SWEEP_POINTS
 from mrsl.model.errors import InvalidInput, Problem, Unwritable
+from mrsl.model.faults import FaultsError
 from mrsl.model.frozen_map import FrozenMap
 from mrsl.model.ids import ClassId
 from mrsl.model.instance import Instance
@@ -64,7 +65,8 @@ def scenarios_of(
     budgets: Sequence[float],
     bonuses: Mapping[ClassId, Sequence[float]],
 ) -> Result[list[Scenario], InvalidInput]:
-    if problems := tuple(_problems(instances, budgets, bonuses)):
+    problems = tuple(_problems(instances, budgets, bonuses))
+    if problems := problems or tuple(_overflows(instances, bonuses)):
         return Err(InvalidInput("The sweep", problems))
     rising = sorted(set(map(amount, budgets)))
     choices = product(*(sorted(set(map(amount, each))) for each in bonuses.values()))
@@ -101,6 +103,19 @@ def _problems(
             cure = suggestion(name, known) or f" Its classes are: {', '.join(known) or 'none'}."
             yield Problem(
                 "unknown_reference", "bonus", f"{label} has no class {quoted(name)}.{cure}"
+            )
+
+
+def _overflows(
+    instances: Mapping[str, Instance], bonuses: Mapping[ClassId, Sequence[float]]
+) -> Iterator[Problem]:
+    largest = {name: max(values, default=0) for name, values in bonuses.items()}
+    for label, base in instances.items() if largest else ():
+        try:
+            varied(base, Scenario(label=label, budget=base.budget, bonuses=largest))
+        except FaultsError:
+            yield Problem(
+                "overflow", "bonus", f"The bonus is too large to compute with in {label}."
             )
 
 
