@@ -101,7 +101,8 @@ READERS = {
     "settings": Target(
         "settings.toml",
         _in_folder(mrsl.load_instance),
-        b'budget = 5\nsupplies = [{id = "kit", unit_cost = 1, volume = 1}]\nclasses = [{id = "c", min_severity = 0, needs = {kit = 1}}]\n'
+        b'budget = 5\nsupplies = [{id = "kit", unit_cost = 1, volume = 1}]\n'
+        b'classes = [{id = "c", min_severity = 0, needs = {kit = 1}}]\n'
         b"[vehicle]\nvolume = 1\ncost = 1\ncost_per_distance = 1\n",
     ),
     "set": Target(

@@ -8,7 +8,17 @@ from pathlib import Path
 import pytest
 
 import mrsl
-from tests.samples import AWKWARD_NAMES, FIXTURES, ROOT, patient, site, tiny, tiny_plan, write_json
+from tests.samples import (
+    AWKWARD_NAMES,
+    FIXTURES,
+    HEAD,
+    ROOT,
+    patient,
+    site,
+    tiny,
+    tiny_plan,
+    write_json,
+)
 
 TINY = FIXTURES / "tiny.json"
 COMMANDS = [
@@ -43,7 +53,7 @@ def test_solve_prints_a_summary_and_writes_the_plan_here(cli):
         "2 of 2 sites",
         "300 of a budget of 300",
         "fixed 200",
-        "1 for budget",
+        "1 for lack of budget",
     ):
         assert text in printed
     assert mrsl.load_solution("tiny.solution.json").unwrap().summary.objective == 56
@@ -86,9 +96,9 @@ def test_a_plan_on_stdout_is_all_that_is_there(cli, flags):
 @pytest.mark.parametrize(
     ("change", "reason"),
     [
-        ({"max_distance": 3}, "2 for reach"),
-        ({"sites": [site("s", max_capacity=1)]}, "3 for capacity"),
-        ({"depots": [tiny()["depots"][0] | {"stock": {"kit": 2}}]}, "3 for stock"),
+        ({"max_distance": 3}, "2 for lack of reach"),
+        ({"sites": [site("s", max_capacity=1)]}, "3 for lack of capacity"),
+        ({"depots": [tiny()["depots"][0] | {"stock": {"kit": 2}}]}, "3 for lack of stock"),
     ],
 )
 def test_the_summary_says_what_keeps_people_out(cli, change, reason):

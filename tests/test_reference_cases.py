@@ -42,7 +42,7 @@ def test_a_large_case_gets_a_proven_gap(cli, reference, reference_case, name, ga
 
 def test_a_sweep_meets_the_optima_of_its_first_three_budgets(cli, reference_case, optima):
     case = reference_case("e1-10")
-    lines = cli("sweep", case, "--budget", "200000:800000:50000", "--gap", 0, "-o", "-").stdout
+    lines = cli("sweep", case, "--budget", "200000:800000:50000", "-o", "-").stdout
     objectives = [float(line.split(",")[1]) for line in lines.splitlines()[1:]]
     assert objectives[:3] == pytest.approx([optima[f"e1-{n}"] for n in (10, 11, 12)], rel=1e-9)
     assert len(objectives) == 13

@@ -65,6 +65,11 @@ def test_a_loose_gap_is_met_and_true_and_no_worse_than_the_greedy(seed):
     assert solution.summary.objective >= solved(document, "greedy").summary.objective * (1 - 1e-12)
 
 
+def test_a_paper_sized_case_is_proven_without_being_asked():
+    instance = mrsl.generate(mrsl.Recipe(patients=400, sites=20, depots=15), seed=1)
+    assert mrsl.solve(instance).unwrap().solver.status is mrsl.Status.OPTIMAL
+
+
 def near_round_knapsack(seed):
     """Each site serves only its own patient, and costs a hair over a round number."""
     chance = random.Random(seed)

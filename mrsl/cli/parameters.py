@@ -14,14 +14,14 @@ from mrsl.model.scalars import LARGEST_WHOLE
 STDOUT = Path("-")
 
 
-def finite(value: float | None) -> float | None:
-    if value is not None and not math.isfinite(value):
-        raise typer.BadParameter(f"{value} is not a finite number.")
+def _amount(value: float | None) -> float | None:
+    if value is not None and not 0 <= value < math.inf:
+        raise typer.BadParameter(f"{value} is not a finite number, 0 or more.")
     return value
 
 
 def amount(*flags: str, help: str) -> object:
-    return typer.Option(*flags, min=0, callback=finite, metavar="NUMBER", help=help)
+    return typer.Option(*flags, callback=_amount, metavar="NUMBER", help=help)
 
 
 def whole(*flags: str, help: str) -> object:

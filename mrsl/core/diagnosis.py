@@ -27,10 +27,10 @@ class Obstacle(StrEnum):
 
 
 _MEANINGS = {
-    Obstacle.REACH: "no allowed site is in reach",
+    Obstacle.REACH: "no allowed site is near enough",
     Obstacle.CAPACITY: "every site in reach is full",
     Obstacle.STOCK: "the depots cannot supply them",
-    Obstacle.BUDGET: "there is room and stock for more, but not the money",
+    Obstacle.BUDGET: "there is still room and stock",
 }
 
 
@@ -58,7 +58,7 @@ def obstacles(instance: Instance, solution: Solution) -> Mapping[Obstacle, int]:
 
 def describe_obstacles(instance: Instance, solution: Solution) -> list[str]:
     return [
-        f"{people:,} for {obstacle}: {_MEANINGS[obstacle]}"
+        f"{people:,} for lack of {obstacle}: {_MEANINGS[obstacle]}"
         for obstacle, people in obstacles(instance, solution).items()
     ]
 

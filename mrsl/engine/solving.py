@@ -95,8 +95,6 @@ def _search(
         for best in states:
             supervisor.has_real_plan = True
             on_event(_progress(best, options, supervisor))
-            if best.closes(options.gap):
-                break
     except StopSearch as stop:
         return best, stop.status
     return best, Status.TIME_LIMIT if supervisor.cbc_ran_out_of_time else None

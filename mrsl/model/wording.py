@@ -18,10 +18,10 @@ def figure(number: float) -> str:
 
 
 def rounded(number: float) -> str:
-    """The number for reading at a glance: two decimals, or four digits when it is small."""
+    """The number for reading at a glance: fewer decimals, the larger it is."""
     if abs(number) < 10 or abs(number) >= 1e15:
         return f"{number:.4g}"
-    return f"{number:,.2f}".removesuffix(".00")
+    return f"{number:,.{2 * (abs(number) < 1e6)}f}".removesuffix(".00")
 
 
 def percent(share: float) -> str:
@@ -30,7 +30,7 @@ def percent(share: float) -> str:
         return "over 99%"
     if share >= 0.1 or share == 0:
         return f"{share:.0%}"
-    return f"{share:.{-floor(log10(share)) - 1}%}"
+    return f"{share:.{max(-floor(log10(share * 1.005)) - 1, 0)}%}"
 
 
 def printable(text: str) -> str:

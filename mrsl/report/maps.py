@@ -36,8 +36,8 @@ def render_map(
     """`width` is in inches."""
     with styled():
         places = places_on_map(instance)
-        height = width * float(np.clip(places.shape * 0.92, 0.45, 1.1)) + (
-            1.2 if width > 6 else 1.9
+        height = width * float(np.clip(places.shape * 0.85, 0.45, 1.1)) + (
+            1.0 if width > 6 else 1.2
         )
         figure = Figure(figsize=(width, height))
         draw_map(figure.add_subplot(), brief(instance, solution), places)
@@ -145,7 +145,7 @@ def _key(text: str, colour: str, marker: str = "", size: float = 6, hollow: bool
 
 def _patients(axes: Axes, briefing: Briefing, places: Places, width: float) -> list[Line2D]:
     arrays, rows = briefing.arrays, len(places.patients)
-    size = float(np.clip(width * 16 / math.sqrt(rows + 1), 0.7, 5))
+    size = float(np.clip(width * 12 / math.sqrt(rows + 1), width / 12, 5))
     served, waiting = served_of(arrays, briefing.plan.assignments) > 0, briefing.waiting() > 0
     shown = len(CLASS_COLOURS)
     of_class = np.minimum(arrays.patient_class, shown - 1)
@@ -215,7 +215,7 @@ def _lines(axes: Axes, briefing: Briefing, places: Places) -> list[Line2D]:
 def _facilities(axes: Axes, briefing: Briefing, places: Places, width: float) -> list[Line2D]:
     is_open = open_sites(briefing.arrays, briefing.plan)
     load = heads_of(briefing.arrays, briefing.plan.assignments).sum(axis=1)[is_open]
-    largest = float(np.clip(width * 14 / math.sqrt(len(load) + 1), 6, 20))  # across, in points
+    largest = float(np.clip(width * 9 / math.sqrt(len(load) + 1), 4, 20))  # across, in points
     many = len(is_open) > _MOST_DRAWN_AS_SHAPES
     keys = []
     if is_open.any():

@@ -64,6 +64,7 @@ def render_page(instance: Instance, solution: Solution) -> str:
         shelters=sorted(briefing.shelters(), key=lambda each: -each.load),
         dispatches=briefing.dispatches(),
         unserved=briefing.unserved(_MOST_UNSERVED),
+        left_out=briefing.waiting().sum(),
         most_rows=_MOST_ROWS,
         unlimited=np.inf,
     )

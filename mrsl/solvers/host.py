@@ -53,3 +53,29 @@ class Host(Protocol):
 
     def distrust_mip(self, reason: str) -> None:
         """The last answer was wrong: tell the user, and use the MIP solver no more."""
+
+
+class RationSpent(Exception):
+    """A `Rationed` search has had its share of work."""
+
+
+class Rationed:
+    """A host for so many checkpoints, and no MIP. Unlike a clock, it is repeatable."""
+
+    def __init__(self, host: Host, checkpoints: int) -> None:
+        self._host, self._left = host, checkpoints
+
+    def checkpoint(self) -> None:
+        self._host.checkpoint()
+        self._left -= 1
+        if self._left < 0:
+            raise RationSpent
+
+    def expect_mip(self) -> None:
+        pass
+
+    def solve_mip(self, mip: Mip) -> MipAnswer | None:
+        return None
+
+    def distrust_mip(self, reason: str) -> None:
+        self._host.distrust_mip(reason)

@@ -1,9 +1,7 @@
-"""The three methods. Each is a generator of ever better plans and bounds.
-
-Whoever runs one stops when the gap is closed.
-"""
+"""The three methods. Each is a generator of ever better plans and bounds."""
 
 from collections.abc import Generator, Iterator
+from contextlib import suppress
 from itertools import islice
 
 import numpy as np
@@ -16,7 +14,7 @@ from mrsl.solvers.candidates import list_nearest
 from mrsl.solvers.economy import Economy
 from mrsl.solvers.finishing import finish, improved
 from mrsl.solvers.greedy import run_greedy
-from mrsl.solvers.host import Best, Host, never_stop
+from mrsl.solvers.host import Best, Host, Rationed, RationSpent, never_stop
 from mrsl.solvers.ledger import NOBODY, Ledger
 from mrsl.solvers.market import whole_market
 from mrsl.solvers.node import Node
@@ -28,6 +26,7 @@ MOST_EXACT_PAIRS = 250_000
 FIRST_LIST_LENGTH = 4
 MOST_PAIRS_LISTED_WHOLE = 100_000
 _MOST_ROUNDS = 16
+_MOST_PAIRS_PROVEN_UNASKED, _NEARLY_A_PROOF, _PROOF_RATION = 30_000, 1e-4, 3_000
 
 
 def baseline(economy: Economy, start: Assignments = NOBODY) -> Best:
@@ -47,6 +46,33 @@ def auto(economy: Economy, best: Best, gap: float, host: Host) -> Iterator[Best]
     """Price, round, and branch on the sites that the prices leave in doubt."""
     if not economy.is_knapsack and economy.arrays.pairs <= MOST_PAIRS_LISTED_WHOLE:
         host.expect_mip()
+    best = yield from _until_closed(_branch(economy, best, gap, host), gap)
+    is_easy = economy.is_knapsack and economy.arrays.pairs <= _MOST_PAIRS_PROVEN_UNASKED
+    if is_easy and 0 < gap <= _NEARLY_A_PROOF and not best.closes(0):
+        # At the paper's sizes a full proof takes a moment more, and is worth more to the reader.
+        with suppress(RationSpent):
+            yield from _until_closed(_branch(economy, best, 0, Rationed(host, _PROOF_RATION)), 0)
+
+
+def exact(economy: Economy, best: Best, gap: float, host: Host) -> Iterator[Best]:
+    """The whole head-count model in CBC, started from the rounded plan."""
+    host.expect_mip()
+    best = yield from _until_closed(_price_and_round(economy, best, gap, host), gap)
+    if not best.closes(gap):
+        lists = list_nearest(economy, len(economy.usable), host.checkpoint)
+        proof = prove(whole_market(economy, lists), best.plan, best.bound, gap, host)
+        yield (improved(best, economy, proof.plan) if proof.plan else best).with_bound(proof.bound)
+
+
+def _until_closed(states: Iterator[Best], gap: float) -> Generator[Best, None, Best]:
+    for best in states:
+        yield best
+        if best.closes(gap):
+            break
+    return best
+
+
+def _branch(economy: Economy, best: Best, gap: float, host: Host) -> Iterator[Best]:
     root, best = yield from _price_and_round(economy, best, gap, host)
     root = root.covering(best.target(gap), host.checkpoint)
     while True:
@@ -55,15 +81,6 @@ def auto(economy: Economy, best: Best, gap: float, host: Host) -> Iterator[Best]
         if not tree.needs_longer_lists or (longer := root.widened(host.checkpoint)) is root:
             return
         root, best = longer, tree.best
-
-
-def exact(economy: Economy, best: Best, gap: float, host: Host) -> Iterator[Best]:
-    """The whole head-count model in CBC, started from the rounded plan."""
-    host.expect_mip()
-    _, best = yield from _price_and_round(economy, best, gap, host)
-    market = whole_market(economy, list_nearest(economy, len(economy.usable), host.checkpoint))
-    proof = prove(market, best.plan, best.bound, gap, host)
-    yield (improved(best, economy, proof.plan) if proof.plan else best).with_bound(proof.bound)
 
 
 def _price_and_round(
@@ -77,9 +94,9 @@ def _price_and_round(
         economy, len(economy.usable) if is_small else FIRST_LIST_LENGTH, checkpoint
     )
     root = first = first_root(economy, lists, best)
-    yield (best := best.with_bound(root.node.valued.bound))
+    yield (best := best.with_bound(bound := root.node.valued.bound))
     for root in islice(rounds(first, checkpoint), _MOST_ROUNDS):
-        progress = abs(best.bound - root.node.valued.bound)
+        progress, bound = abs(bound - root.node.valued.bound), min(bound, root.node.valued.bound)
         yield (best := best.with_bound(root.node.valued.bound))
         # Rounding costs several rounds, so it waits until the bound has nearly settled.
         if progress < max(3 * max(gap, 1e-4) * best.bound, (best.bound - best.objective) / 100):

@@ -5,6 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from itertools import repeat
 from typing import Any
 
@@ -99,21 +100,30 @@ def _text(cell: Any) -> str:
 def write_workbook(sheets: Mapping[str, Sheet]) -> bytes:
     for name, sheet in sheets.items():
         _check_fit(name, sheet)
-    book = openpyxl.Workbook(write_only=True)
-    for name, sheet in sheets.items():
-        page = book.create_sheet(name)
-        page.freeze_panes = "A2"
-        for at, column in enumerate(zip(sheet.header, *sheet.rows[:100], strict=True), 1):
-            width = max(len(str(value).encode()) for value in column) + 2
-            page.column_dimensions[get_column_letter(at)].width = min(width, 90)
-        header = [_cell(page, title) for title in sheet.header]
-        for cell in header:
-            cell.font = Font(bold=True)
-        page.append(header)
-        for row in sheet.rows:
-            page.append([None if value is None else _cell(page, value) for value in row])
-    book.save(content := io.BytesIO())
+    book, content = openpyxl.Workbook(write_only=True), io.BytesIO()
+    try:
+        for name, sheet in sheets.items():
+            _fill(page := book.create_sheet(name), sheet)
+            page.close()
+    except OSError as error:  # openpyxl keeps each sheet in a temporary file.
+        with suppress(Exception):
+            page.close()
+        raise UnwritableError(f"{(error.strerror or str(error)).lower()}.") from None
+    book.save(content)
     return content.getvalue()
+
+
+def _fill(page: Any, sheet: Sheet) -> None:
+    page.freeze_panes = "A2"
+    for at, column in enumerate(zip(sheet.header, *sheet.rows[:100], strict=True), 1):
+        width = max(len(str(value).encode()) for value in column) + 2
+        page.column_dimensions[get_column_letter(at)].width = min(width, 90)
+    header = [_cell(page, title) for title in sheet.header]
+    for cell in header:
+        cell.font = Font(bold=True)
+    page.append(header)
+    for row in sheet.rows:
+        page.append([None if value is None else _cell(page, value) for value in row])
 
 
 def _check_fit(name: str, sheet: Sheet) -> None:

@@ -1,0 +1,35 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint wheel bench paper
+
+# Solve the made-up tsunami at Busan, and write its page.
+demo: $(VENV)/.plot
+	mkdir -p build
+	$(BIN)/mrsl solve fixtures/busan.json -o build/busan.solution.json --gap 0
+	$(BIN)/mrsl report fixtures/busan.json build/busan.solution.json -o build/busan.html
+
+test: $(VENV)/.dev
+	$(BIN)/pytest -n auto --maxprocesses 4
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict
+	$(BIN)/lint-imports
+
+wheel: $(VENV)/.dev
+	$(BIN)/pip wheel --quiet --no-deps --wheel-dir dist .
+
+bench: $(VENV)/.dev
+	$(BIN)/python -m benchmarks.speed $(ARGS)
+
+paper: $(VENV)/.plot
+	$(BIN)/python -m benchmarks.paper $(ARGS)
+
+# Each extra is installed once, and again when the dependencies change.
+$(VENV)/.plot $(VENV)/.dev: $(VENV)/.%: pyproject.toml
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable ".[$*]"
+	touch $@

@@ -1,0 +1,1 @@
+"""Speed beside peers (`make bench`), and the experiments of the paper (`make paper`)."""

@@ -1,0 +1,9 @@
+"""Markdown tables."""
+
+from collections.abc import Iterable, Sequence
+
+
+def markdown(header: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> str:
+    """The first `left` columns are words, and the rest are figures."""
+    rule = ["---"] * left + ["--:"] * (len(header) - left)
+    return "".join(f"| {' | '.join(map(str, row))} |\n" for row in (header, rule, *rows))
