@@ -177,6 +177,18 @@ def test_all_problems_are_listed_at_once_up_to_a_cap(bring):
     assert (len(problems), problems[-1].code) == (201, "too_many_problems")
 
 
+def test_totals_footnotes_and_placeholders_are_passed_over_with_a_warning(bring):
+    (only,) = bring("id,x,y,capacity\na,1,2,n/a\nTotal,1,2,0\n\nSource: the city").unwrap()
+    warnings = " ".join(note.message for note in bring.notes if note.is_warning)
+    assert only.max_capacity is None
+    assert all(text in warnings for text in ("line 3", "line 5", '"n/a"'))
+
+
+def test_a_stray_byte_in_utf8_is_not_taken_for_another_encoding(bring):
+    (problem,) = bring("name,x,y\n해운대 체육관,1,2\nCaf".encode() + b"\xe9,3,4").error.problems
+    assert (problem.code, problem.where[-6:]) == ("encoding", "line 3")
+
+
 def test_a_lacking_column_is_one_problem(bring):
     problems = bring("lon,lat\n" + "1,2\n" * 300, settings={}).error.problems
     assert [each.code for each in problems] == ["missing_column"] * 3

@@ -16,7 +16,7 @@ import mrsl
 from mrsl.engine import cbc, supervisor
 from mrsl.formats.documents import to_document
 from tests import oracle
-from tests.samples import check_plan, instance_of, tiny
+from tests.samples import check_plan, instance_of, random_document, seeds, solved, tiny
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 # CBC needs minutes for this, and no method proves it at once.
@@ -195,6 +195,15 @@ def test_wherever_the_clock_runs_out_the_plan_and_the_bound_hold(monkeypatch, re
     assert solution.solver.status == ("optimal" if solution.solver.gap <= 1e-9 else "time_limit")
     monkeypatch.undo()
     assert solution.solver.bound >= mrsl.solve(instance).unwrap().summary.objective
+
+
+@seeds(30)
+def test_a_solve_cut_short_before_the_greedy_ends_still_gives_a_lean_plan(monkeypatch, seed):
+    clock = itertools.count()
+    monkeypatch.setattr(supervisor, "time", types.SimpleNamespace(monotonic=lambda: next(clock)))
+    document = random_document(seed)
+    assert solved(document, time_limit=0).solver.bound >= oracle.optimum(document) * (1 - 1e-9)
+    assert solved(tiny(), time_limit=0).summary.objective > 0
 
 
 def test_exact_stops_cbc_at_the_time_limit():

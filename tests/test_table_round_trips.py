@@ -28,7 +28,7 @@ TARGETS = pytest.mark.parametrize("target", ["tables", "tables.xlsx"])
 TRICKY = ["007", "060750479.01", "=1+1", "+82", "-", "@x", "'", "'=x", "'s-Hertogenbosch",
           " a ", "a\r\nb", "# c", "#tag", "NA",
           "id", "lat", "a;b;c", '="7"', "_x000A_", "#FORMULA!", "#N/A",
-          "unlimited", "해운대", "1,234", "a.b", "\ufeffa", "sep=;"]  # fmt: skip
+          "unlimited", "해운대", "1,234", "a.b", "\ufeffa", "sep=;", "Total"]  # fmt: skip
 texts = st.sampled_from(TRICKY) | st.text(min_size=1, max_size=6)
 amounts = st.sampled_from([1.234, 20.001, 0.1 + 0.2, 1e-9, 1e22, 123456789.12345679]) | st.floats(
     0, 1e9

@@ -20,7 +20,9 @@ from mrsl.model.solution import InstanceRef, Solution, SolverInfo, Status, Summa
 from mrsl.result import Err, Ok, Result
 from mrsl.solvers import methods
 from mrsl.solvers.economy import economy_of
+from mrsl.solvers.finishing import improved
 from mrsl.solvers.host import Best
+from mrsl.solvers.sketching import sketch
 
 Listener = Callable[[SolveEvent], object]
 _DEFAULTS = SolveOptions()
@@ -96,6 +98,8 @@ def _search(
             supervisor.has_real_plan = True
             on_event(_progress(best, options, supervisor))
     except StopSearch as stop:
+        if not supervisor.has_real_plan:
+            best = improved(best, economy, sketch(economy))
         return best, stop.status
     return best, Status.TIME_LIMIT if supervisor.cbc_ran_out_of_time else None
 

@@ -46,8 +46,8 @@ class Supervisor:
 
     def checkpoint(self) -> None:
         self._stop_if_interrupted()
-        # A moment more is better than handing back the empty plan.
-        if self._seconds_left() + (0 if self.has_real_plan else _GRACE_SECONDS) <= 0:
+        # A moment more for the greedy is better than handing back a sketch.
+        if self._seconds_left() + (0 if self.has_real_plan else _GRACE_SECONDS / 2) <= 0:
             raise StopSearch(Status.TIME_LIMIT)
 
     def expect_mip(self) -> None:

@@ -37,7 +37,7 @@ def decode(
         return _decoded(content, encoding, source), encoding.removesuffix("-sig")
     with suppress(UnicodeDecodeError):
         return content.decode(), "utf-8"
-    if (encoding := _guess(content)) is None:
+    if (encoding := "utf-8" if _is_damaged_utf8(content) else _guess(content)) is None:
         message = "The encoding cannot be told. Name it with --encoding, or save it as UTF-8."
         refuse("encoding", source, message)
     text = _decoded(content, encoding, source)
@@ -52,7 +52,7 @@ def _decoded(content: bytes, encoding: str, source: str) -> str:
         return content.decode(encoding)
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        message = f"This is not {encoding} text. Name the right encoding with --encoding."
+        message = f"This is not {encoding} text. Mend it, or name the encoding with --encoding."
         refuse("encoding", f"{source}, line {line}", message)
     except (LookupError, ValueError):
         message = f"There is no encoding {quoted(encoding)}. Try utf-8, cp949, cp932 or cp1252."
@@ -65,6 +65,13 @@ def _unmarked_utf16(content: bytes) -> str | None:
     if max(even, odd) * 10 <= min(len(content), 4000):
         return None
     return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _is_damaged_utf8(content: bytes) -> bool:
+    """Other encodings seldom form UTF-8 by chance, so here a few bytes are at fault."""
+    text = content.decode(errors="replace")
+    foreign, damaged = len(text) - len(text.encode("ascii", "ignore")), text.count("\ufffd")
+    return foreign >= 5 * damaged
 
 
 def _guess(content: bytes) -> str | None:

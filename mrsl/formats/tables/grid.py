@@ -15,6 +15,7 @@ UNCOMPUTED = "#FORMULA!"  # stands for a formula that was saved without its valu
 
 # A spreadsheet would run the first two kinds. The last would read back as a comment or a tag.
 _RISKY_START = re.compile(r"""[=+\-@]|[＝＋－＠]|#[ a-zA-Z]""")
+TOTAL_WORDS = frozenset(("total", "totals", "grand total", "sum", "summe", "합계", "계", "合計"))
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 
 
@@ -87,4 +88,5 @@ def text_of(cell: str) -> str | None:
 
 def _needs_escape(text: str) -> bool:
     bare = text.lstrip("'")
-    return not bare or bare != bare.strip() or bool(_RISKY_START.match(bare))
+    is_fragile = not bare or bare != bare.strip() or bare.lower() in TOTAL_WORDS
+    return is_fragile or bool(_RISKY_START.match(bare))

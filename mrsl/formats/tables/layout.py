@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 import attrs
 
 from mrsl.formats.refusal import RefusedError, refuse
-from mrsl.formats.tables.grid import Grid, text_of
+from mrsl.formats.tables.grid import TOTAL_WORDS, Grid, text_of
 from mrsl.formats.tables.vocabulary import Field, plain, words
 from mrsl.model.errors import Problem
 from mrsl.model.faults import MOST_FAULTS
@@ -25,7 +25,7 @@ class Table:
     header: list[str]
     tags: list[str]  # from an HXL row; empty where there is none
     body: list[int]  # positions in the grid
-    footnotes: list[int]
+    footnotes: list[int]  # and totals
 
     def column(self, at: int) -> list[str]:
         rows = map(self.grid.rows.__getitem__, self.body)
@@ -71,6 +71,9 @@ def table_at(grid: Grid, header_row: int) -> Table:
     body = [
         at for at in below if grid.rows[at] and at not in skipped and not _is_comment(grid.rows[at])
     ]
+    for end in (0, -1):  # A row of totals stands first or last.
+        if body and _filled(grid.rows[body[end]])[0].strip().lower() in TOTAL_WORDS:
+            footnotes.append(body.pop(end))
     _refuse_overlong_rows(grid, body, len(header))
     return Table(grid, header_row, header, tags, body, footnotes)
 

@@ -61,6 +61,13 @@ class Numerals:
             self._readings[cell], mark = _read(cell, kind)
             self.marks.update(mark)
 
+    @property
+    def placeholders(self) -> list[str]:
+        """Cells such as N/A, which count as blank."""
+        return [
+            cell for cell, reading in self._readings.items() if reading is None and cell.strip()
+        ]
+
     def read(
         self, others: Iterable["Numerals"], delimiter: str | None, given: str | None
     ) -> list[Reading]:

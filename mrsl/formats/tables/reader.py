@@ -16,6 +16,7 @@ from mrsl.formats.tables.decoding import decode
 from mrsl.formats.tables.delimited import read_delimited
 from mrsl.formats.tables.features import read_features
 from mrsl.formats.tables.grid import Grid
+from mrsl.formats.tables.layout import Table
 from mrsl.formats.tables.numerals import BadCell
 from mrsl.formats.tables.vocabulary import plain
 from mrsl.model.errors import Problem
@@ -43,6 +44,10 @@ class Reader:
 
     def warn(self, message: str) -> None:
         self.on_note(Note(message, is_warning=True))
+
+    def warn_of_footnotes(self, table: Table) -> None:
+        for row in table.footnotes:
+            self.warn(f"{table.grid.place(row)} is taken for a total or a footnote, and skipped.")
 
     def chosen_columns(self, *tables: str) -> dict[str, str]:
         """The user's header for each field of these tables."""

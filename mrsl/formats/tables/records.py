@@ -83,8 +83,7 @@ class Layout:
             f"{table.grid.title}: {len(table.body):,} rows of {self.name}. Used {used or 'none'}."
             + (f" Ignored {ignored}." if ignored else "")
         )
-        for row in table.footnotes:
-            reader.warn(f"{table.grid.place(row)} is taken for a footnote, and skipped.")
+        reader.warn_of_footnotes(table)
 
 
 def lay_out(reader: Reader, grid: Grid, name: str, supplies: Sequence[str] = ()) -> Layout:
@@ -159,6 +158,11 @@ def _values(reader: Reader, layout: Layout) -> dict[Field, Sequence[object]]:
         for field, column in cells.items()
         if field.kind not in _TEXT_KINDS
     }
+    for field, each in numerals.items():
+        if each.placeholders:
+            column = quoted(layout.table.header[layout.columns[field]])
+            found = ", ".join(map(quoted, sorted(each.placeholders)[:5]))
+            reader.warn(f"{layout.table.grid.source}, column {column}: {found} is read as blank.")
     marks = layout.table.grid.delimiter, reader.options.decimal
     return {
         field: numerals[field].read(numerals.values(), *marks)

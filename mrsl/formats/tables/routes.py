@@ -140,6 +140,7 @@ def _matrix(reader: Reader, grid: Grid, labels: Mapping[str, Labels]) -> _Routes
     table = table_at(grid, header_row)
     used = [at for at in range(1, len(table.header)) if table.header[at] or not table.is_blank(at)]
     reader.note(f"{grid.title}: read as a matrix of {len(table.body):,} by {len(used):,}.")
+    reader.warn_of_footnotes(table)
     rows = table.body * len(used)
     columns = [at for at in used for _ in table.body]
     return _Routes(
@@ -223,6 +224,8 @@ def _unknown(
             or f" If the ids are in another column, give --column {tables[0]}.id=HEADER."
         )
         message = f"There is no {quoted(label)} among the {' or '.join(tables)}.{cure}"
-        if label in known:
+        if not label:
+            message = "This cell is blank. Fill it in, or remove the row."
+        elif label in known:
             message = f"{quoted(label)} is both a patient and a depot. Use --depot-distances too."
         yield Problem("unknown_reference", routes.place(end, first_use[label]), message)

@@ -138,8 +138,8 @@ def _check_fit(name: str, sheet: Sheet) -> None:
 
 
 def _stored(text: str) -> str:
-    """A cell marked as text is never run, so most need no apostrophe."""
-    as_it_is = text == text_of(text) and not text.startswith("#")
+    """A cell marked as text is never run, so what looks like a formula needs no apostrophe."""
+    as_it_is = text[:1] in "=+-@" and text == text_of(text)
     return _NOT_XML.sub(
         lambda found: f"_x{ord(found[0]):04X}_", text if as_it_is else escaped(text)
     )
