@@ -8,7 +8,8 @@ import jsonschema
 import pytest
 
 import mrsl
-from mrsl.formats.documents import fingerprint, from_document, to_document
+from mrsl.formats.documents import from_document, to_document
+from mrsl.formats.fingerprints import fingerprint
 from tests.samples import (
     FIXTURES,
     ROOT,

@@ -62,7 +62,7 @@ def _options(
 
 def main() -> NoReturn:
     # A million rows hold no cycles, and the collector would go through them again and again.
-    gc.set_threshold(200_000, 50, 1000)
+    gc.set_threshold(2_000_000, 50, 1000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

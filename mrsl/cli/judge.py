@@ -12,6 +12,7 @@ from mrsl.cli.console import ExitCode, fail, say, say_json, tell
 from mrsl.cli.inputs import find_instance, instance_and_plan, warn_if_mismatched
 from mrsl.cli.parameters import AsJson, InstanceOption, InstancePath, SolutionPath
 from mrsl.core import scoring
+from mrsl.core.briefing import brief
 from mrsl.formats.loading import load_any
 from mrsl.formats.options import ReadOptions
 from mrsl.model.consistency import places_of
@@ -82,11 +83,11 @@ def score(
 
     Example: mrsl score harbour.json harbour.solution.json
     """
-    instance, solution = instance_and_plan(instance_path, solution_path)
-    figures = scoring.score(instance, solution)
+    briefing = brief(*instance_and_plan(instance_path, solution_path))
+    figures = scoring.score_of(briefing)
     if as_json:
         say_json(summary.score_json(figures))
     else:
-        say(*summary.score_lines(instance, solution, figures))
+        say(*summary.score_lines(briefing, figures))
     if not figures.feasible:
         raise typer.Exit(ExitCode.ANSWER_IS_NO)

@@ -11,8 +11,9 @@ from mrsl.cli.console import ExitCode, fail, or_fail, say, say_bytes, say_json, 
 from mrsl.cli.inputs import instance_at, stem_of
 from mrsl.cli.parameters import STDOUT, AsJson, Gap, InstancePath, MethodOption, Seed, TimeLimit
 from mrsl.cli.progress import status_line
+from mrsl.core.briefing import brief
 from mrsl.core.diagnosis import triage_warning
-from mrsl.core.scoring import score
+from mrsl.core.scoring import score_of
 from mrsl.engine import solving
 from mrsl.engine.interruption import deferred_interruption
 from mrsl.formats.documents import to_document
@@ -90,7 +91,7 @@ def _solved(instance: Instance, options: SolveOptions) -> Solution:
 
 def _print_summary(instance: Instance, solution: Solution, output: Path, as_json: bool) -> None:
     """On stderr, when the plan itself has taken stdout."""
-    figures = score(instance, solution)
+    figures = score_of(briefing := brief(instance, solution))
     if as_json:
         say_json(
             summary.score_json(figures) | {"solver": attrs.asdict(solution.solver)},
@@ -99,6 +100,6 @@ def _print_summary(instance: Instance, solution: Solution, output: Path, as_json
         if triage := triage_warning(figures):
             warn(triage)
     elif output == STDOUT:
-        say(*summary.solve_lines(instance, solution, figures), to_stderr=True)
+        say(*summary.solve_lines(briefing, figures), to_stderr=True)
     else:
-        say(*summary.solve_lines(instance, solution, figures), f"Wrote {output}")
+        say(*summary.solve_lines(briefing, figures), f"Wrote {output}")

@@ -4,12 +4,10 @@ from collections.abc import Iterable, Iterator
 
 import attrs
 
-from mrsl.core.briefing import brief
+from mrsl.core.briefing import Briefing
 from mrsl.core.diagnosis import describe_obstacles, describe_status, triage_warning
 from mrsl.model.errors import Problem
-from mrsl.model.instance import Instance
 from mrsl.model.score import Coverage, Score
-from mrsl.model.solution import Solution
 from mrsl.model.violations import Violation
 from mrsl.model.wording import percent, printable, rounded
 
@@ -44,25 +42,26 @@ def violation_lines(figures: Score) -> Iterator[str]:
         yield f"  ... and {more:,} more; --json lists them all."
 
 
-def solve_lines(instance: Instance, solution: Solution, figures: Score) -> Iterator[str]:
-    info = solution.solver
+def solve_lines(briefing: Briefing, figures: Score) -> Iterator[str]:
+    info = briefing.solution.solver
     yield _line("Status", f"{describe_status(info)}; {info.method} took {info.seconds:.2f} s")
-    yield from _figure_lines(instance, solution, figures)
-    for at, obstacle in enumerate(describe_obstacles(instance, solution)):
+    yield from _figure_lines(briefing, figures)
+    for at, obstacle in enumerate(describe_obstacles(briefing)):
         yield _line("" if at else "Left out", obstacle)
     yield from filter(None, [triage_warning(figures)])
 
 
-def score_lines(instance: Instance, solution: Solution, figures: Score) -> Iterator[str]:
+def score_lines(briefing: Briefing, figures: Score) -> Iterator[str]:
     yield _line(
         "Feasible", "yes" if figures.feasible else f"no, violations: {len(figures.violations):,}"
     )
     yield from violation_lines(figures)
-    yield from _figure_lines(instance, solution, figures)
+    yield from _figure_lines(briefing, figures)
     yield from filter(None, [triage_warning(figures)])
 
 
-def _figure_lines(instance: Instance, solution: Solution, figures: Score) -> Iterator[str]:
+def _figure_lines(briefing: Briefing, figures: Score) -> Iterator[str]:
+    instance = briefing.instance
     yield _line("Objective", rounded(figures.objective))
     yield _line("Served", _coverage(Coverage(served=figures.served, patients=figures.patients)))
     if instance.classes:
@@ -70,7 +69,7 @@ def _figure_lines(instance: Instance, solution: Solution, figures: Score) -> Ite
             _line("", f"  {name}: {_coverage(each)}") for name, each in figures.classes.items()
         )
     yield _line("Shelters", f"{figures.shelters:,} of {figures.sites:,} sites")
-    shelters = sorted(brief(instance, solution).shelters(), key=lambda each: -each.load)
+    shelters = sorted(briefing.shelters(), key=lambda each: -each.load)
     for each in shelters[:_MOST_SHELTERS_LISTED]:
         name = f" ({each.site.name})" if each.site.name not in (None, each.site.id) else ""
         yield _line("", f"  {each.site.id}{name}: {each.load:,}")

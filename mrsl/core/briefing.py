@@ -48,9 +48,10 @@ class Dispatch:
 
 @attrs.frozen(eq=False)
 class Briefing:
-    """Rows with an unknown id are left out."""
+    """A solution with its ids looked up. Rows with an unknown id are left out."""
 
     instance: Instance
+    solution: Solution
     resolved: Resolved
 
     @property
@@ -121,4 +122,4 @@ class Briefing:
 
 
 def brief(instance: Instance, solution: Solution) -> Briefing:
-    return Briefing(instance, resolve(arrays_of(instance), solution))
+    return Briefing(instance, solution, resolve(arrays_of(instance), solution))

@@ -6,13 +6,13 @@ from enum import StrEnum
 
 import numpy as np
 
+from mrsl.core.briefing import Briefing
 from mrsl.core.neighbours import reaches_any
-from mrsl.core.plan import Plan, heads_of, resolve, sent_of, served_of
+from mrsl.core.plan import Plan, heads_of, sent_of
 from mrsl.core.tolerance import exceeds
 from mrsl.model.arrays import Arrays
-from mrsl.model.instance import Instance, arrays_of
 from mrsl.model.score import Score
-from mrsl.model.solution import Solution, SolverInfo, Status
+from mrsl.model.solution import SolverInfo, Status
 from mrsl.model.vectors import Bools
 from mrsl.model.wording import percent, quoted, rounded
 
@@ -34,11 +34,9 @@ _MEANINGS = {
 }
 
 
-def obstacles(instance: Instance, solution: Solution) -> Mapping[Obstacle, int]:
+def obstacles(briefing: Briefing) -> Mapping[Obstacle, int]:
     """How many unserved people each obstacle keeps out, the largest number first."""
-    arrays = arrays_of(instance)
-    plan = resolve(arrays, solution).plan
-    waiting = arrays.count - served_of(arrays, plan.assignments)
+    arrays, plan, waiting = briefing.arrays, briefing.plan, briefing.waiting()
     allowed = ~arrays.forbidden
     with_room = allowed & (heads_of(arrays, plan.assignments).sum(axis=1) < arrays.max_capacity)
     kept_out: Counter[Obstacle] = Counter()
@@ -56,10 +54,10 @@ def obstacles(instance: Instance, solution: Solution) -> Mapping[Obstacle, int]:
     return dict((+kept_out).most_common())
 
 
-def describe_obstacles(instance: Instance, solution: Solution) -> list[str]:
+def describe_obstacles(briefing: Briefing) -> list[str]:
     return [
         f"{people:,} for lack of {obstacle}: {_MEANINGS[obstacle]}"
-        for obstacle, people in obstacles(instance, solution).items()
+        for obstacle, people in obstacles(briefing).items()
     ]
 
 

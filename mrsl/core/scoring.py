@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from mrsl.core.briefing import Briefing, brief
 from mrsl.core.feasibility import broken_rules, wrong_claims
 from mrsl.core.measures import cost_of, objective_of
-from mrsl.core.plan import heads_of, resolve
+from mrsl.core.plan import heads_of
 from mrsl.model.frozen_map import FrozenMap
-from mrsl.model.instance import Instance, arrays_of
+from mrsl.model.instance import Instance
 from mrsl.model.score import Coverage, Feasible, Score
 from mrsl.model.solution import Solution
 from mrsl.model.vectors import total_by
@@ -16,14 +17,16 @@ from mrsl.result import Err, Ok, Result
 
 def score(instance: Instance, solution: Solution) -> Score:
     """Recompute every figure of a plan. An infeasible plan gets its figures too."""
-    arrays = arrays_of(instance)
-    resolved = resolve(arrays, solution)
-    plan = resolved.plan
+    return score_of(brief(instance, solution))
+
+
+def score_of(briefing: Briefing) -> Score:
+    arrays, resolved, plan = briefing.arrays, briefing.resolved, briefing.plan
     with np.errstate(over="ignore"):  # A foreign plan may ship absurd quantities.
         objective, cost = objective_of(arrays, plan.assignments), cost_of(arrays, plan)
         violations = (
             *broken_rules(arrays, resolved, cost.total),
-            *wrong_claims(solution.summary, objective, cost.total),
+            *wrong_claims(briefing.solution.summary, objective, cost.total),
         )
     served = heads_of(arrays, plan.assignments).sum(axis=0)
     people = total_by(arrays.patient_class, arrays.count, len(arrays.class_ids))

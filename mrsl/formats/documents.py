@@ -1,11 +1,9 @@
 """Plain values, shaped as in the JSON files, to instances and solutions and back."""
 
-import hashlib
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeAlias, TypeVar, cast
 
 import attrs
-import orjson
 
 from mrsl.formats.converter import CONVERTER, Misfit, MisfitsError, stand_in
 from mrsl.formats.limits import MOST_ROWS
@@ -69,18 +67,6 @@ def _spelt_out(solution: Document) -> Document:
     if "solver" in solution:
         solution["solver"] |= {key: solution["solver"].get(key) for key in ("bound", "gap")}
     return solution
-
-
-def fingerprint(instance: Instance) -> str:
-    """The SHA-256 of an instance's content, whatever file it came from."""
-    canonical = orjson.dumps(to_document(instance), option=orjson.OPT_SORT_KEYS)
-    return hashlib.sha256(canonical).hexdigest()
-
-
-def is_made_for(solution: Solution, instance: Instance) -> bool:
-    """A plan that gives no fingerprint is taken at its word."""
-    claimed = solution.instance.sha256
-    return claimed is None or claimed.lower() == fingerprint(instance)
 
 
 def invalid(source: object, problems: tuple[Problem, ...] | list[Problem]) -> InvalidInput:

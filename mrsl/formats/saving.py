@@ -6,8 +6,9 @@ from pathlib import Path
 import attrs
 
 from mrsl.formats import files
-from mrsl.formats.documents import fingerprint, to_document
+from mrsl.formats.documents import to_document
 from mrsl.formats.files import PathLike
+from mrsl.formats.fingerprints import fingerprint
 from mrsl.formats.json_text import dump_json
 from mrsl.formats.refusal import UnwritableError
 from mrsl.model.errors import Unwritable

@@ -10,9 +10,9 @@ import numpy as np
 from mrsl.core.briefing import Briefing, brief
 from mrsl.core.diagnosis import describe_obstacles, triage_warning
 from mrsl.core.plan import sent_of
-from mrsl.core.scoring import score
+from mrsl.core.scoring import score_of
 from mrsl.core.tolerance import OPTIMAL_GAP, relative_gap
-from mrsl.formats.documents import is_made_for
+from mrsl.formats.fingerprints import is_made_for
 from mrsl.formats.options import ignore
 from mrsl.model.instance import Instance, axes_of
 from mrsl.model.score import Score
@@ -46,7 +46,7 @@ class _StockUse:
 
 
 def render_page(instance: Instance, solution: Solution) -> str:
-    figures, briefing = score(instance, solution), brief(instance, solution)
+    figures = score_of(briefing := brief(instance, solution))
     is_matched = is_made_for(solution, instance)
     return _template().render(
         instance=instance,
@@ -55,7 +55,7 @@ def render_page(instance: Instance, solution: Solution) -> str:
         bound=solution.solver.bound,
         gap=_gap(solution, figures) if is_matched else None,
         triage=triage_warning(figures),
-        obstacles=describe_obstacles(instance, solution) if figures.feasible else (),
+        obstacles=describe_obstacles(briefing) if figures.feasible else (),
         maps=dict(_maps(instance, solution)),
         unit="km" if "lon" in axes_of(instance) and not instance.distances.patient_site else "",
         cost=attrs.asdict(figures.cost),
