@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 import pytest
 
 import mrsl
-from mrsl.report.maps import places_on_map
+from mrsl.report.map_frame import places_on_map
 from tests.samples import (
     AWKWARD_NAMES,
     FIXTURES,

@@ -2,6 +2,7 @@
 
 import copy
 import random
+import tracemalloc
 
 import pytest
 
@@ -68,6 +69,22 @@ def test_a_loose_gap_is_met_and_true_and_no_worse_than_the_greedy(seed):
 def test_a_paper_sized_case_is_proven_without_being_asked():
     instance = mrsl.generate(mrsl.Recipe(patients=400, sites=20, depots=15), seed=1)
     assert mrsl.solve(instance).unwrap().solver.status is mrsl.Status.OPTIMAL
+
+
+def test_a_sparse_table_is_never_spread_out_to_patients_by_sites():
+    rows = range(4000)
+    instance = mrsl.build_instance(
+        budget=100,
+        patients={"severity": [1.0 + row for row in rows]},
+        sites={"fixed_cost": [1] * len(rows), "capacity_cost": 0, "operating_cost": 0},
+        distances={"patient_site": {f"p{row}": {f"s{row}": 1} for row in rows}},
+    ).unwrap()
+    tracemalloc.start()
+    solution = mrsl.solve(instance).unwrap()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert solution.summary.objective == pytest.approx(sum(range(3901, 4001)), rel=1e-4)
+    assert peak < len(rows) ** 2 * 8 / 2
 
 
 def near_round_knapsack(seed):

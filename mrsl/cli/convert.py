@@ -15,7 +15,7 @@ from mrsl.formats import saving
 from mrsl.formats.documents import to_document
 from mrsl.formats.json_text import dump_json
 from mrsl.formats.loading import load_any
-from mrsl.formats.options import ReadOptions
+from mrsl.formats.options import ReadOptions, given_files
 from mrsl.model.instance import Instance
 from mrsl.model.solution import Solution
 from mrsl.model.wording import rounded
@@ -75,8 +75,8 @@ def convert(
     if isinstance(value, Instance) and instance is not None:
         fail(f"{source} is an instance, and --instance goes with a plan.")
     if isinstance(value, Instance):
-        put(value, target, inputs=[source, *map(Path, options.files().values())])
-    elif options.files() or options.columns or options.settings:
+        put(value, target, inputs=[source, *given_files(options).values()])
+    elif given_files(options) or options.columns or options.settings:
         fail(f"{source} is a plan. Tables, --column and --set go with an instance.")
     else:
         _convert_plan(value, source, target, instance)

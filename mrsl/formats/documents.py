@@ -69,6 +69,16 @@ def _spelt_out(solution: Document) -> Document:
     return solution
 
 
+def texts_in(document: Document, table: str, field: str) -> dict[int, str]:
+    """By row, where the field is text. The document may be of any shape."""
+    rows = document.get(table)
+    return {
+        at: row[field]
+        for at, row in enumerate(rows if isinstance(rows, list) else ())
+        if isinstance(row, dict) and isinstance(row.get(field), str)
+    }
+
+
 def invalid(source: object, problems: tuple[Problem, ...] | list[Problem]) -> InvalidInput:
     """The problems as one error, cut off at the cap."""
     if len(problems) > MOST_FAULTS:

@@ -1,6 +1,7 @@
 """What a caller can say about the files to be read, and what it is told about them."""
 
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import TypeAlias
 
 import attrs
@@ -25,10 +26,11 @@ class ReadOptions:
     encoding: str | None = None
     decimal: str | None = None
 
-    def files(self) -> Mapping[str, PathLike]:
-        """The tables that are given, by name."""
-        names = ("patients", "sites", "depots", "distances", "depot_distances")
-        return {name: path for name in names if (path := getattr(self, name)) is not None}
+
+def given_files(options: ReadOptions) -> Mapping[str, Path]:
+    """The tables that are given, by name."""
+    names = ("patients", "sites", "depots", "distances", "depot_distances")
+    return {name: Path(path) for name in names if (path := getattr(options, name)) is not None}
 
 
 @attrs.frozen

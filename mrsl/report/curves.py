@@ -25,20 +25,13 @@ def render_curves(points: Sequence[SweepPoint], suffix: str, on_note: NoteListen
         figure = Figure(figsize=(8, 8))
         value, people, shelters = figure.subplots(3, sharex=True, height_ratios=(3, 3, 2))
         for name, curve in series.items():
-            along = [at for at, _ in curve]
-            colour = INK if len(series) == 1 else None
-            (line,) = value.plot(
-                along, [each.objective for _, each in curve], "o-", color=colour, markersize=4
-            )
+            along, scores = [at for at, _ in curve], [each for _, each in curve]
+            (line,) = value.plot(along, [each.objective for each in scores], "o-", markersize=4)
             line.set_label(f" {label(name)}")  # matplotlib hides a label that starts with "_".
-            _plot_served(people, curve, line.get_color(), by_class=len(series) == 1)
-            shelters.plot(
-                along,
-                [each.shelters for _, each in curve],
-                "o-",
-                color=line.get_color(),
-                markersize=4,
-            )
+            line.set_color(colour := INK if len(series) == 1 else line.get_color())
+            _plot_served(people, curve, colour, by_class=len(series) == 1)
+            counts = [each.shelters for each in scores]
+            shelters.plot(along, counts, "o-", color=colour, markersize=4)
         for axes, title in (
             (value, "Objective"),
             (people, "People served"),

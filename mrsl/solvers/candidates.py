@@ -4,6 +4,7 @@ import attrs
 import numpy as np
 
 from mrsl.core.neighbours import nearest_sites
+from mrsl.model.geometry import RouteTable
 from mrsl.model.vectors import Floats, Ints
 from mrsl.solvers.economy import Economy
 from mrsl.solvers.host import Checkpoint
@@ -21,12 +22,13 @@ class Candidates:
 
 
 def list_nearest(economy: Economy, length: int, checkpoint: Checkpoint) -> Candidates:
-    patients = len(economy.arrays.count)
-    no_pairs = np.zeros(0, np.intp)
-    empty = Candidates(
-        no_pairs, no_pairs, np.zeros(0), np.zeros(patients, np.intp), np.zeros(patients)
-    )
-    return _relisted(economy, empty, np.full(patients, length), checkpoint)
+    patients, routes = len(economy.arrays.count), economy.arrays.patient_routes
+    lengths = np.full(patients, length)
+    if isinstance(routes, RouteTable):  # A sparse table must not be spread out in full.
+        lengths = np.minimum(lengths, np.bincount(routes.ends()[0], minlength=patients))
+    no_pairs, nothing_beyond = np.zeros(0, np.intp), np.full(patients, -np.inf)
+    empty = Candidates(no_pairs, no_pairs, np.zeros(0), np.zeros_like(lengths), nothing_beyond)
+    return _relisted(economy, empty, lengths, checkpoint)
 
 
 def lengthened(

@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from mrsl.core.measures import delivered_costs
+from mrsl.core.measures import delivered_costs, values_of
 from mrsl.model.arrays import Arrays
 from mrsl.model.geometry import RouteTable
 from mrsl.model.vectors import Floats, Ints
@@ -20,55 +20,77 @@ class FullModel:
 
 
 def full_model(arrays: Arrays) -> FullModel:
-    """maximise sum value[i,j] * x[i,j], within the rows below."""
-    patient, site = _pairs(arrays)
-    delivered = np.where(arrays.stock.T[:, :, None] > 0, delivered_costs(arrays), np.inf)
-    supply, depot, to_site = np.nonzero(np.isfinite(delivered))
-    sites, supplies = np.arange(len(arrays.site_ids)), len(arrays.supply_ids)
-    most_beds = np.minimum(arrays.max_capacity, arrays.count.sum())
-    value = arrays.value_at(patient, arrays.patient_routes.between(patient, site))
-    model = MipBuilder()
-    x = model.variables(arrays.count[patient], True, value)
-    y = model.variables(np.where(arrays.forbidden, 0.0, 1.0), True)
-    z = model.variables(most_beds, False)
-    q = model.variables(np.full(len(supply), np.inf), False)
-    variables = [
-        *_names("x", patient, site),
-        *_names("y", sites),
-        *_names("z", sites),
-        *_names("q", depot, to_site, supply),
-    ]
-    row_names: list[str] = []
+    """maximise sum value[i,j] * x[i,j]"""
+    model = _Model(arrays)
+    model.serve_once_at_open_sites()
+    model.keep_within_capacity()
+    model.supply()
+    model.pay()
+    mip = model.builder.build()
+    mip.lower[model.y] = arrays.required
+    return FullModel(mip, model.variable_names, model.row_names)
 
-    def rows(names: list[str], limit: Floats | float = 0.0) -> Ints:
-        row_names.extend(names)
-        return model.rows(np.zeros(len(names)) + limit)
 
-    # sum_j x[i,j] <= count[i]
-    model.add(rows(_names("once", np.arange(len(arrays.count))), arrays.count)[patient], x, 1)
-    # x[i,j] <= count[i] * y[j]
-    model.add(linked := rows(_names("open", patient, site)), x, 1)
-    model.add(linked, y[site], -arrays.count[patient])
-    # sum_i x[i,j] <= z[j] <= max_capacity[j] * y[j]
-    model.add((load := rows(_names("load", sites)))[site], x, 1)
-    model.add(load, z, -1)
-    model.add(beds := rows(_names("beds", sites)), z, 1)
-    model.add(beds, y, -most_beds)
-    # sum_i need[i,k] * x[i,j] <= sum_d q[d,j,k]
-    needs = rows(_names("need", *np.indices((len(sites), supplies)))).reshape(len(sites), supplies)
-    model.add(needs[site], x[:, None], arrays.needs[arrays.patient_class[patient]])
-    model.add(needs[to_site, supply], q, -1)
-    # sum_j q[d,j,k] <= stock[d,k]
-    limited, stock = np.isfinite(arrays.stock), np.zeros(arrays.stock.shape, dtype=np.intp)
-    stock[limited] = rows(_names("stock", *np.nonzero(limited)), arrays.stock[limited])
-    model.add(stock[depot, supply], q, limited[depot, supply])
-    # cost <= budget
-    model.add(budget := rows(["budget"], arrays.budget), y, arrays.fixed_cost)
-    model.add(budget, z, arrays.capacity_cost + arrays.operating_cost)
-    model.add(budget, q, delivered[supply, depot, to_site])
-    mip = model.build()
-    mip.lower[y] = arrays.required
-    return FullModel(mip, variables, row_names)
+class _Model:
+    def __init__(self, arrays: Arrays) -> None:
+        self.arrays, self.builder = arrays, MipBuilder()
+        self.patient, self.site = _pairs(arrays)
+        self.sites = np.arange(len(arrays.site_ids))
+        self.delivered = np.where(arrays.stock.T[:, :, None] > 0, delivered_costs(arrays), np.inf)
+        self.item, self.depot, self.to_site = np.nonzero(np.isfinite(self.delivered))
+        self.most_beds = np.minimum(arrays.max_capacity, arrays.count.sum())
+        value = values_of(arrays, self.patient, self.site)
+        self.x = self.builder.variables(arrays.count[self.patient], True, value)
+        self.y = self.builder.variables(np.where(arrays.forbidden, 0.0, 1.0), True)
+        self.z = self.builder.variables(self.most_beds, False)
+        self.q = self.builder.variables(np.full(len(self.item), np.inf), False)
+        self.variable_names = [
+            *_names("x", self.patient, self.site),
+            *_names("y", self.sites),
+            *_names("z", self.sites),
+            *_names("q", self.depot, self.to_site, self.item),
+        ]
+        self.row_names: list[str] = []
+
+    def _rows(self, names: list[str], limit: Floats | float = 0.0) -> Ints:
+        self.row_names += names
+        return self.builder.rows(np.zeros(len(names)) + limit)
+
+    def serve_once_at_open_sites(self) -> None:
+        """sum_j x[i,j] <= count[i], and x[i,j] <= count[i] * y[j]"""
+        count = self.arrays.count
+        once = self._rows(_names("once", np.arange(len(count))), count)
+        self.builder.add(once[self.patient], self.x, 1)
+        linked = self._rows(_names("open", self.patient, self.site))
+        self.builder.add(linked, self.x, 1)
+        self.builder.add(linked, self.y[self.site], -count[self.patient])
+
+    def keep_within_capacity(self) -> None:
+        """sum_i x[i,j] <= z[j] <= max_capacity[j] * y[j]"""
+        load, beds = self._rows(_names("load", self.sites)), self._rows(_names("beds", self.sites))
+        self.builder.add(load[self.site], self.x, 1)
+        self.builder.add(load, self.z, -1)
+        self.builder.add(beds, self.z, 1)
+        self.builder.add(beds, self.y, -self.most_beds)
+
+    def supply(self) -> None:
+        """sum_i need[i,k] * x[i,j] <= sum_d q[d,j,k], and sum_j q[d,j,k] <= stock[d,k]"""
+        arrays, shape = self.arrays, (len(self.sites), len(self.arrays.supply_ids))
+        needs = self._rows(_names("need", *np.indices(shape))).reshape(shape)
+        per_person = arrays.needs[arrays.patient_class[self.patient]]
+        self.builder.add(needs[self.site], self.x[:, None], per_person)
+        self.builder.add(needs[self.to_site, self.item], self.q, -1)
+        limited, stock = np.isfinite(arrays.stock), np.zeros(arrays.stock.shape, dtype=np.intp)
+        stock[limited] = self._rows(_names("stock", *np.nonzero(limited)), arrays.stock[limited])
+        self.builder.add(stock[self.depot, self.item], self.q, limited[self.depot, self.item])
+
+    def pay(self) -> None:
+        """cost <= budget"""
+        arrays = self.arrays
+        budget = self._rows(["budget"], arrays.budget)
+        self.builder.add(budget, self.y, arrays.fixed_cost)
+        self.builder.add(budget, self.z, arrays.capacity_cost + arrays.operating_cost)
+        self.builder.add(budget, self.q, self.delivered[self.item, self.depot, self.to_site])
 
 
 def _pairs(arrays: Arrays) -> tuple[Ints, Ints]:

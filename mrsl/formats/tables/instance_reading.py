@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from pathlib import Path
 
-from mrsl.formats.documents import Document, header
+from mrsl.formats.documents import Document, header, texts_in
+from mrsl.formats.options import given_files
 from mrsl.formats.refusal import RefusedError, refuse
+from mrsl.formats.tables.columns import PLACE_TABLES
 from mrsl.formats.tables.grid import Grid
 from mrsl.formats.tables.places import misplacements
 from mrsl.formats.tables.reader import Reader, at_place
-from mrsl.formats.tables.records import PLACE_TABLES, read_records
+from mrsl.formats.tables.records import read_records
 from mrsl.formats.tables.routes import FIELD_ALIASES, ORIGINS, read_routes
 from mrsl.formats.tables.settings import apply_setting, setting_value
 from mrsl.formats.tables.vocabulary import FIELDS, PER_SUPPLY
@@ -57,10 +58,8 @@ def assemble(reader: Reader, document: Document, grids: Grids) -> Instance:
 
 def _with_given_files(reader: Reader, grids: Grids) -> Grids:
     given = {
-        "depot_site" if table == "depot_distances" else table: partial(
-            reader.grid, Path(path), table
-        )
-        for table, path in reader.options.files().items()
+        "depot_site" if table == "depot_distances" else table: partial(reader.grid, path, table)
+        for table, path in given_files(reader.options).items()
     }
     # Later tables replace earlier ones, so the given ones go last.
     return {table: grid for table, grid in grids.items() if table not in given} | given
@@ -129,9 +128,7 @@ def _fill(reader: Reader, document: Document, key: str, given: str | float) -> N
 
 
 def _supplies(document: Document) -> list[str]:
-    rows = document.get("supplies")
-    ids = [row.get("id") for row in rows if isinstance(row, dict)] if isinstance(rows, list) else []
-    return [each for each in ids if isinstance(each, str)]
+    return list(texts_in(document, "supplies", "id").values())
 
 
 def _read_distances(reader: Reader, document: Document, grids: Grids) -> None:

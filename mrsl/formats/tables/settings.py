@@ -8,12 +8,12 @@ from typing import Any
 
 import tomli_w
 
-from mrsl.formats.documents import Document
+from mrsl.formats.documents import Document, texts_in
 from mrsl.formats.refusal import refuse
+from mrsl.formats.tables.columns import lay_out
 from mrsl.formats.tables.grid import Grid, Sheet, StoredNumber, Value, spelt, text_of
 from mrsl.formats.tables.numerals import BadCell, read_number
 from mrsl.formats.tables.reader import Reader, at_place, in_file
-from mrsl.formats.tables.records import lay_out
 from mrsl.formats.tables.vocabulary import FIELDS
 from mrsl.model.errors import Problem
 from mrsl.model.faults import KeyPath
@@ -143,7 +143,7 @@ def _holder(document: Document, key: str, place: str) -> tuple[Document, KeyPath
     while "." in key and path[-1:] not in (("needs",), ("stock",)):
         step, key = key.split(".", 1)
         if not path and step in _LISTS:
-            row, key = _row_named(node.get(step), key, step, place)
+            row, key = _row_named(document, step, key, place)
             node, path = node[step][row], (step, row)
             continue
         if node.get(step) is None:
@@ -154,15 +154,12 @@ def _holder(document: Document, key: str, place: str) -> tuple[Document, KeyPath
     return node, path, key
 
 
-def _row_named(rows: object, key: str, table: str, place: str) -> tuple[int, str]:
-    ids = (
-        [str(row.get("id")) if isinstance(row, dict) else None for row in rows]
-        if isinstance(rows, list)
-        else []
-    )
-    if fits := [at for at, each in enumerate(ids) if each and key.startswith(f"{each}.")]:
-        row = max(fits, key=lambda at: len(str(ids[at])))
+def _row_named(document: Document, table: str, key: str, place: str) -> tuple[int, str]:
+    """The row whose id starts the key, and the rest of the key. An id may hold dots."""
+    ids = texts_in(document, table, "id")
+    if fits := [row for row, each in ids.items() if key.startswith(f"{each}.")]:
+        row = max(fits, key=lambda each: len(ids[each]))
         return row, key.removeprefix(f"{ids[row]}.")
     word = key.partition(".")[0]
-    cure = suggestion(word, [*filter(None, ids), *(field.name for field in FIELDS[table])])
+    cure = suggestion(word, [*ids.values(), *(field.name for field in FIELDS[table])])
     refuse("unknown_key", place, f"The {table} have no field or id {quoted(word)}.{cure}")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from mrsl.formats import files
 from mrsl.formats.documents import FORMAT_NAMES, Document, header, not_this_kind
-from mrsl.formats.options import NoteListener, ReadOptions
+from mrsl.formats.options import NoteListener, ReadOptions, given_files
 from mrsl.formats.refusal import RefusedError, refuse
 from mrsl.formats.tables.bundle import Bundle, Holding, open_folder, open_workbook
 from mrsl.formats.tables.instance_reading import assemble
@@ -26,7 +26,7 @@ def from_tables(
         bundle = Bundle({Instance: lambda: read_toml(reader, path)}, {})
     else:
         bundle = open_workbook(reader, path)
-    held = bundle.holdings() or ([Instance] if options.files() else [])
+    held = bundle.holdings() or ([Instance] if given_files(options) else [])
     if not held:
         message = "There are no tables here named patients and sites, or shelters and assignments."
         refuse("wrong_format", "$", f"{message} mrsl init writes an example.")
