@@ -22,7 +22,9 @@ lint: $(VENV)/.dev
 wheel: $(VENV)/.dev
 	$(BIN)/pip wheel --quiet --no-deps --wheel-dir dist .
 
+# An installed package starts from bytecode, so the benchmark must too.
 bench: $(VENV)/.dev
+	$(BIN)/python -m compileall -q mrsl
 	$(BIN)/python -m benchmarks.speed $(ARGS)
 
 paper: $(VENV)/.plot
@@ -32,4 +34,5 @@ paper: $(VENV)/.plot
 $(VENV)/.plot $(VENV)/.dev: $(VENV)/.%: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable ".[$*]"
+	$(BIN)/python -m compileall -q mrsl
 	touch $@

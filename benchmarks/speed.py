@@ -99,7 +99,7 @@ def summary(title: str, group: Group, runs: Runs, seeds: int) -> Iterator[list[s
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("groups", nargs="*", metavar="GROUP", help=", ".join(GROUPS))
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seeds", type=int, default=2)
     parser.add_argument("--into", type=Path, default=Path("build/bench"))
     options = parser.parse_args()
     options.into.mkdir(parents=True, exist_ok=True)

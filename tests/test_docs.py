@@ -13,7 +13,7 @@ from tests.samples import FIXTURES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-SET_UP = ("make ", "python", "pip ", ". ")  # CI runs these.
+SET_UP = ("make ", "python", "pip ", ". ")  # These set up, and CI runs their like.
 
 
 def run_commands(cli, text):

@@ -78,4 +78,6 @@ def main() -> NoReturn:
             to_stderr=True,
         )
         traceback.print_exc()
+    finally:
+        gc.freeze()  # Spares the interpreter a last collection on its way out.
     sys.exit(ExitCode.OUR_FAILURE)
