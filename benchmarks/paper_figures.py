@@ -11,14 +11,16 @@ from benchmarks.paper_runs import Run
 from mrsl.core.briefing import brief
 from mrsl.report.canvas import CLASS_COLOURS, FAINT, styled
 from mrsl.report.curves import finish_axes
-from mrsl.report.maps import draw_map, places_on_map
+from mrsl.report.map_frame import places_on_map
+from mrsl.report.maps import draw_map
 
 _PANELS = {"People served": "served", "Objective": "objective"}
 
 
 def coast(runs: Mapping[str, Run], path: Path) -> None:
     with styled():
-        figure = Figure(figsize=(13.5, 5), layout="none")
+        figure = Figure(figsize=(13.5, 5))
+        figure.set_layout_engine("none")
         figure.subplots_adjust(left=0.05, right=0.99, bottom=0.27, top=0.93)
         for axes, (name, run) in zip(figure.subplots(1, len(runs)), runs.items(), strict=True):
             axes.set_title(f"Severity {name}: {run.score.served} of {run.score.patients} served")

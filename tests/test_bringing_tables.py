@@ -148,7 +148,7 @@ def test_the_notes_say_what_was_used_and_ignored(bring):
             "--decimal",
         ),
         ("id,x,y,fixed_cost\na,1,2,12 or so", "wrong_type", 'column "fixed_cost"', "digits"),
-        ("id,x,y,capacity\na,1,2,2.5", "bad_value", 'column "capacity"', "whole"),
+        ("id,x,y,max_capacity\na,1,2,2.5", "bad_value", 'column "max_capacity"', "whole"),
         ("id,lon,lat\na,1,", "missing_key", 'line 2, column "lat"', "blank"),
         ("id,lon,lat\n\na,1,2\na,3,4", "duplicate_id", 'line 4, column "id"', "line 3"),
         ('id,lon,lat\n"a\nb",1,2\nc,35,129', "bad_value", 'line 4, column "lat"', "swapped"),
@@ -187,6 +187,32 @@ def test_totals_footnotes_and_placeholders_are_passed_over_with_a_warning(bring)
 def test_a_stray_byte_in_utf8_is_not_taken_for_another_encoding(bring):
     (problem,) = bring("name,x,y\n해운대 체육관,1,2\nCaf".encode() + b"\xe9,3,4").error.problems
     assert (problem.code, problem.where[-6:]) == ("encoding", "line 3")
+
+
+def test_columns_that_only_share_a_name_with_ours_are_passed_over_with_a_warning(bring):
+    content = "Code,Name (English),Name (French),x,y,Status,Capacity\n7,Hall,Salle,1,2,Open,-999\n"
+    first, _ = bring(content + "7,School,École,3,4,Retired,50").unwrap()
+    assert (first.id, first.status, first.max_capacity) == ("Hall", "candidate", None)
+    assert sum(note.is_warning for note in bring.notes) == 3
+
+
+def test_an_empty_header_leaves_a_field_unread(bring):
+    sites = bring("id,x,y\na,1,2\na,3,4", columns={"sites.id": ""}).unwrap()
+    assert len({each.id for each in sites}) == 2
+
+
+def test_x_and_y_among_lon_and_lat_is_one_problem_with_its_cure(cli):
+    cli("init", "town")
+    Path("d.csv").write_text("X,Y\n129.1,35.1\n129.2,35.2")
+    assert cli("convert", "town", "a.json", "--depots", "d.csv", code=2).stderr.count("lon=X") == 1
+    cli(
+        "convert",
+        "town",
+        "a.json",
+        "--depots=d.csv",
+        "--column=depots.lon=X",
+        "--column=depots.lat=Y",
+    )
 
 
 def test_a_lacking_column_is_one_problem(bring):
@@ -254,7 +280,7 @@ def test_a_workbook_with_a_title_padded_ids_and_numbers_as_text(bring):
 
 def test_a_formula_without_its_value_is_not_a_blank(bring):
     (problem,) = bring(
-        as_workbook([["x", "y", "capacity"], [1, 2, "=A2*9"]]), "list.xlsx"
+        as_workbook([["x", "y", "max_capacity"], [1, 2, "=A2*9"]]), "list.xlsx"
     ).error.problems
     assert "formula" in problem.message
 

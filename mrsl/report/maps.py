@@ -49,8 +49,15 @@ def draw_map(axes: Axes, briefing: Briefing, places: Places, width: float) -> No
         handletextpad=0.5,
     )
     with warnings.catch_warnings(action="ignore"):  # Missing letters are reported on saving.
-        axes.figure.figure.draw_without_rendering()
+        _fix_layout(axes.figure.figure)
         _names(axes, briefing, places, [draw_scale_bar(axes, places)])
+
+
+def _fix_layout(figure: Figure) -> None:
+    """The scale bar and the names are fitted to the frame, which must then move no more."""
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    figure.draw_without_rendering()
 
 
 def _names(axes: Axes, briefing: Briefing, places: Places, taken: list[Bbox]) -> None:
@@ -80,7 +87,7 @@ def _place_name(axes: Axes, name: str, at: Floats, taken: list[Bbox]) -> None:
         text = axes.annotate(name, (at[0], at[1]), offset, textcoords="offset points", bbox=backing)
         text.set(ha=("center", "left", "right")[right], va=("center", "bottom", "top")[up])
         text.set(fontsize=8, zorder=8, in_layout=False)
-        box = text.get_window_extent().padded(1)
+        box = text.get_window_extent().padded(2)
         if not box.count_overlaps(taken) and axes.bbox.count_contains(box.corners()) == 4:
             taken.append(box)
             return

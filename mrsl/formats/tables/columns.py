@@ -1,5 +1,6 @@
 """A table with its columns matched to fields, and the places of its faults."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 
@@ -7,9 +8,10 @@ import attrs
 
 from mrsl.formats.tables.grid import Grid
 from mrsl.formats.tables.layout import Table, find_header, match_columns, recogniser, table_at
+from mrsl.formats.tables.numerals import BadCell, Numerals, Reading
 from mrsl.formats.tables.places import one_pair_of_axes, with_points_split
 from mrsl.formats.tables.reader import Reader
-from mrsl.formats.tables.vocabulary import PER_SUPPLY, Field, fields_of
+from mrsl.formats.tables.vocabulary import PER_SUPPLY, Field, fields_of, plain
 from mrsl.model.errors import Problem
 from mrsl.model.faults import Fault
 from mrsl.model.parts import SiteStatus
@@ -33,6 +35,8 @@ class Layout:
         table, grid = self.table, self.table.grid
         if len(fault.path) < 2 or not isinstance(row := fault.path[1], int):
             return Problem(fault.code, grid.source, fault.message)
+        if fault.code == "mixed_coordinates":
+            return self._mixed_coordinates()
         path, message = fault.path[2:], fault.message
         fits = (
             at for field, at in self.columns.items() if path and field.path[: len(path)] == path
@@ -44,14 +48,21 @@ class Layout:
                 self.name in PLACE_TABLES and path[0] != "location"
             )
             message = f"This cell is blank. Fill it in{fill}, or remove the row."
-        elif fault.code == "mixed_coordinates":
-            message += f" If x and y are degrees, map them: --column {self.name}.lon=X, and lat=Y."
         elif fault.code == "duplicate_id":
             message = _ROW_REFERENCE.sub(
                 lambda to: f"{grid.unit} {grid.numbers[table.body[int(to[1])]]}", message
             )
         header = None if at is None else table.header[at]
         return Problem(fault.code, grid.place(table.body[row], header), message)
+
+    def _mixed_coordinates(self) -> Problem:
+        """The same for every row, so that it is told once."""
+        axes = " and ".join(field.name for field in self.columns if field.path[0] == "location")
+        message = (
+            f"This table has {axes}, and another has the other kind of coordinates. Use one kind. "
+            f"If X and Y are degrees, give --column {self.name}.lon=X --column {self.name}.lat=Y."
+        )
+        return Problem("mixed_coordinates", self.table.grid.source, message)
 
     def lacking(self, field: str) -> Problem:
         cure = f"Add one, or name its header with --column {self.name}.{field}=HEADER"
@@ -92,7 +103,7 @@ def lay_out(reader: Reader, grid: Grid, name: str, supplies: Sequence[str] = ())
     if not is_placed and (wider := with_points_split(table)):
         chosen |= {"lon": wider.header[-2], "lat": wider.header[-1]}
         table, columns = wider, match_columns(wider, name, fields, chosen)
-    return Layout(name, table, _without_foreign_status(reader, table, columns, chosen))
+    return Layout(name, table, _without_namesakes(reader, table, columns, chosen))
 
 
 def _named_supplies(name: str, table: Table, chosen: Mapping[str, str]) -> list[str]:
@@ -103,17 +114,37 @@ def _named_supplies(name: str, table: Table, chosen: Mapping[str, str]) -> list[
     return [each.removeprefix(f"{group}.") for each in headers if each.startswith(f"{group}.")]
 
 
-def _without_foreign_status(
+def _without_namesakes(
     reader: Reader, table: Table, columns: dict[Field, int], chosen: Mapping[str, str]
 ) -> dict[Field, int]:
-    """Official lists often have a column "Status" of their own, with words such as "Open"."""
+    """Official lists have columns such as "Status" and "Code" that mean something else."""
+    kept = {}
     for field, at in columns.items():
-        if field.name == "status" and "status" not in chosen:
-            found = {cell.strip().lower() for cell in table.column(at)} - {""}
-            if found and not any(suggestion(word, list(SiteStatus)) for word in list(found)[:50]):
-                reader.warn(
-                    f"{table.grid.source}: the column {quoted(table.header[at])} never says "
-                    "candidate, required or forbidden, so it is ignored."
-                )
-                return {other: place for other, place in columns.items() if other is not field}
-    return columns
+        if field.name not in chosen and (doubt := _doubt(field, table, at)):
+            column = f"{table.grid.source}: the column {quoted(table.header[at])}"
+            reader.warn(f"{column} is not read as {field.name}, since {doubt}.")
+        else:
+            kept[field] = at
+    return kept
+
+
+def _doubt(field: Field, table: Table, at: int) -> str | None:
+    header = plain(table.header[at])
+    if field.name == "status":
+        found, ours = {cell.strip().lower() for cell in table.column(at)} - {""}, list(SiteStatus)
+        if found.isdisjoint(ours) and not all(suggestion(word, ours) for word in found):
+            return "it never says candidate, required or forbidden"
+    elif field.name == "id" and not field.required and not header.endswith("id"):
+        if len(set(cells := [cell for cell in table.column(at) if cell.strip()])) < len(cells):
+            return "its values repeat"
+    elif field.name == "max_capacity" and header == "capacity":
+        readings = Numerals(table.column(at), field.kind).read([], table.grid.delimiter, None)
+        if not all(map(_could_be_a_capacity, readings)):
+            return "not all of it is whole numbers. To see which cells, map it with --column"
+    return None
+
+
+def _could_be_a_capacity(reading: Reading) -> bool:
+    if isinstance(reading, BadCell):
+        return reading.code == "ambiguous_number"
+    return reading is None or reading == math.inf or (reading >= 0 and reading % 1 == 0)

@@ -118,18 +118,23 @@ def _refuse_overlong_rows(grid: Grid, body: list[int], width: int) -> None:
 
 
 def recogniser(fields: Iterable[Field], chosen: Mapping[str, str]) -> Callable[[str], bool]:
-    known = {header for field in fields for header in field.headers} | set(
-        map(plain, chosen.values())
-    )
+    known = {header for field in fields for header in field.headers} | {
+        plain(header) for header in chosen.values() if header
+    }
     return lambda cell: plain(cell) in known
 
 
 def match_columns(
     table: Table, name: str, fields: Sequence[Field], chosen: Mapping[str, str]
 ) -> dict[Field, int]:
-    """The user's choices first, then the fields' own names, their usual names, and hints."""
+    """The user's choices first, then the fields' own names, their usual names, and hints.
+
+    An empty choice leaves the field unread.
+    """
     by_name = {field.name: field for field in fields}
-    columns = {by_name[key]: _chosen_column(table, header) for key, header in chosen.items()}
+    columns = {
+        by_name[key]: _chosen_column(table, header) for key, header in chosen.items() if header
+    }
     plains = list(map(plain, table.header))
 
     def exactly(field: Field) -> list[int]:
@@ -147,7 +152,8 @@ def match_columns(
         # A header that the user gave to the id may well be the name too.
         taken = {at for field, at in columns.items() if not (field.name == "id" and "id" in chosen)}
         for field in fields:
-            if field not in columns and (found := [at for at in find(field) if at not in taken]):
+            is_open = field not in columns and field.name not in chosen
+            if is_open and (found := [at for at in find(field) if at not in taken]):
                 columns[field] = _the_one(table, name, field, found)
                 taken.add(columns[field])
     return {field: columns[field] for field in fields if field in columns}
@@ -180,11 +186,12 @@ def _hinted(table: Table, field: Field) -> list[int]:
         found = [
             at for at in found if _NUMBER_LIKE.fullmatch(next(iter(_filled(table.column(at))), "0"))
         ]
-    return found[:1] if field.name == "name" else found
+    return found
 
 
 def _the_one(table: Table, name: str, field: Field, found: list[int]) -> int:
-    if any(table.column(at) != table.column(found[0]) for at in found[1:]):
+    """Of several names, such as one in each language, the first will do."""
+    if field.name != "name" and any(table.column(at) != table.column(found[0]) for at in found[1:]):
         headers = " and ".join(quoted(table.header[at]) for at in found[:5])
         cure = f"Choose one with --column {name}.{field.name}=HEADER, or rename the other."
         message = f"The columns {headers} could each be {field.name}. {cure}"
