@@ -11,7 +11,7 @@ demo: $(VENV)/.plot
 	$(BIN)/mrsl report fixtures/busan.json build/busan.solution.json -o build/busan.html
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -n auto --maxprocesses 4
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

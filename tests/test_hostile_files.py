@@ -53,6 +53,24 @@ def test_a_reader_never_raises(tmp_path, name, seed):
         assert isinstance(read(name, bytes(content), tmp_path), mrsl.Ok | mrsl.Err)
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        "budget = nan",
+        "budget = 1979-05-27",
+        "budget = " + "9" * 5000,
+        "version = nan",
+        "patients = 3",
+        "distances = 3",
+        "budget = " + "[" * 9000,
+    ],
+    ids=lambda line: line[:20],
+)
+def test_values_that_only_toml_can_hold(tmp_path, line):
+    (path := tmp_path / "settings.toml").write_text(line)
+    assert isinstance(mrsl.load_instance(path).error, mrsl.InvalidInput)
+
+
 def workbook_with(sheet_parts):
     openpyxl.Workbook().save(plain := io.BytesIO())
     with (

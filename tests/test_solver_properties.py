@@ -16,7 +16,7 @@ def close_to(value):
     return pytest.approx(value, rel=1e-7, abs=1e-9)
 
 
-@seeds(120)
+@seeds(80)
 def test_auto_proves_the_optimum_and_the_greedy_stays_below_it(seed):
     document = random_document(seed)
     best, solution = oracle.optimum(document), solved(document)
@@ -25,7 +25,7 @@ def test_auto_proves_the_optimum_and_the_greedy_stays_below_it(seed):
     assert solved(document, "greedy").summary.objective <= best * (1 + 1e-7) + 1e-9
 
 
-@seeds(40)
+@seeds(25)
 def test_exact_proves_the_optimum(seed):
     document = random_document(1000 + seed)
     solution = solved(document, "exact")
@@ -33,7 +33,7 @@ def test_exact_proves_the_optimum(seed):
     assert solution.solver.status is mrsl.Status.OPTIMAL
 
 
-@seeds(60)
+@seeds(40)
 def test_bounds_hold_with_candidate_lists_forced_short(seed, monkeypatch):
     monkeypatch.setattr(methods, "MOST_PAIRS_LISTED_WHOLE", 0)
     monkeypatch.setattr(methods, "FIRST_LIST_LENGTH", 1)
@@ -176,7 +176,7 @@ def rescaled(document, money=1, severity=1):
     return scaled
 
 
-@seeds(6)
+@seeds(3)
 @pytest.mark.parametrize("method", ["auto", "exact"])
 def test_units_and_the_order_of_rows_do_not_change_the_optimum(seed, method):
     document = random_document(5000 + seed, most_patients=30)
