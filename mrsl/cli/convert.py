@@ -10,7 +10,7 @@ from mrsl.cli.console import fail, or_fail, say, say_bytes, tell, warn
 from mrsl.cli.inputs import find_instance, warn_if_mismatched
 from mrsl.cli.parameters import STDOUT, InstanceOption, pairs
 from mrsl.core.briefing import brief
-from mrsl.core.scoring import score
+from mrsl.core.scoring import score_of
 from mrsl.formats import saving
 from mrsl.formats.documents import to_document
 from mrsl.formats.json_text import dump_json
@@ -106,15 +106,14 @@ def _convert_plan(solution: Solution, source: Path, target: Path, given: Path | 
     warn_if_mismatched(solution, instance)
     solution = saving.linked(solution, None if target == STDOUT else target, instance, path)
     put(solution, target, instance, [source, path])
-    if not (figures := score(instance, solution)).feasible:
+    briefing = brief(instance, solution)
+    if not (figures := score_of(briefing)).feasible:
         warn(
             f"The plan is not feasible: {figures.violations[0]}. mrsl score lists every violation."
         )
-    if suffix in (".xlsx", saving.FOLDER) and (trips := brief(instance, solution).dispatches()):
-        vehicles, added = (
-            sum(each.whole_vehicles for each in trips),
-            sum(each.rounding_cost for each in trips),
-        )
+    if suffix in (".xlsx", saving.FOLDER) and (trips := briefing.dispatches()):
+        vehicles = sum(each.whole_vehicles for each in trips)
+        added = sum(each.rounding_cost for each in trips)
         say(
             f"Dispatch takes {rounded(vehicles)} whole vehicles. "
             f"Rounding up to them adds {rounded(added)} to the cost."

@@ -50,13 +50,11 @@ def solve(
         return Ok(attrs.evolve(solution, solver=info))
 
 
-def at_least_as_good(
-    instance: Instance, solution: Solution, other: Solution, options: SolveOptions
+def carried_over(
+    instance: Instance, other: Solution, info: SolverInfo, options: SolveOptions
 ) -> Solution:
-    """`solution`, or if it is worth less, `other` topped up. Both are feasible here."""
-    if (solution.summary.objective or 0) >= (other.summary.objective or 0):
-        return solution
-    arrays, info = arrays_of(instance), solution.solver
+    """A feasible plan from elsewhere, topped up, under the bound of this instance's own solve."""
+    arrays = arrays_of(instance)
     best = methods.baseline(economy_of(arrays), resolve(arrays, other).plan.assignments)
     bound = best.with_bound(np.inf if info.bound is None else info.bound).bound
     gap = relative_gap(best.objective, bound)

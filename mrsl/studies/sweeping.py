@@ -10,7 +10,7 @@ import attrs
 
 from mrsl.core.scoring import score
 from mrsl.engine.interruption import Interruption, deferred_interruption
-from mrsl.engine.solving import at_least_as_good
+from mrsl.engine.solving import carried_over
 from mrsl.formats.files import PathLike
 from mrsl.formats.limits import MOST_SWEEP_POINTS
 from mrsl.model.errors import InvalidInput, Problem, Unwritable
@@ -156,9 +156,8 @@ class _Run:
                 solved = point.outcome.value
                 if solved.score.objective < (before := earlier.get(curve, solved)).score.objective:
                     instance = varied(self.instances[point.scenario.label], point.scenario)
-                    plan = at_least_as_good(
-                        instance, solved.solution, before.solution, self.options
-                    )
+                    info = solved.solution.solver
+                    plan = carried_over(instance, before.solution, info, self.options)
                     solved = Solved(plan, score(instance, plan))
                     point = self._kept(attrs.evolve(point, outcome=Ok(solved)))
                 earlier[curve] = solved

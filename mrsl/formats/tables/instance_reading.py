@@ -28,19 +28,16 @@ def assemble(reader: Reader, document: Document, grids: Grids) -> Instance:
     _check_options(reader, grids)
     fills = {key: value for key, value in reader.options.settings.items() if _is_fill(key)}
     changes = {key: value for key, value in reader.options.settings.items() if key not in fills}
-
-    def read(*tables: str) -> None:
-        for table in tables:
-            if table in grids:
-                filled = [key.removeprefix(f"{table}.") for key in fills]
-                with reader.carrying_on(table):
-                    document[table] = read_records(
-                        reader, grids[table](), table, _supplies(document), filled
-                    )
-            for key in [key for key in changes if key.partition(".")[0] == table]:
-                apply_setting(reader, document, key, changes.pop(key), f"--set {key}")
-
-    read("supplies", "classes", *PLACE_TABLES)
+    for table in ("supplies", "classes", *PLACE_TABLES):
+        if table in grids:
+            filled = [key.removeprefix(f"{table}.") for key in fills]
+            with reader.carrying_on(table):
+                document[table] = read_records(
+                    reader, grids[table](), table, _supplies(document), filled
+                )
+        # At once, since the columns of the next tables depend on the supplies.
+        for key in [key for key in changes if key.partition(".")[0] == table]:
+            apply_setting(reader, document, key, changes.pop(key), f"--set {key}")
     for key, value in changes.items():
         apply_setting(reader, document, key, value, f"--set {key}")
     for key, value in fills.items():
